@@ -1,0 +1,24 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { UserError } from '../user-error.ts';
+
+const COULD_NOT_RUN = 2;
+
+const program = new Command('pgparity')
+  .description('Measures whether a server behaves like PostgreSQL for the clients that you use.')
+  .exitOverride();
+
+// Each command's file declares its flags and imports its implementation only when it runs.
+const commands: readonly ((program: Command) => void)[] = [];
+for (const addTo of commands) addTo(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : COULD_NOT_RUN;
+  } else {
+    console.error(error instanceof UserError ? `pgparity: ${error.message}` : error);
+    process.exitCode = COULD_NOT_RUN;
+  }
+}
