@@ -1,0 +1,12 @@
+export type * from './nodes.ts';
+export {
+  characterPosition,
+  type KeywordKind,
+  keywordKind,
+  loadParser,
+  type ParsedStatement,
+  parseSql,
+  SqlSyntaxError,
+  SqlTooComplexError,
+} from './parse.ts';
+export { nextToken, scanSql, type Token, type TokenKind } from './scan.ts';
