@@ -1,0 +1,43 @@
+import { join } from 'node:path';
+import { packageRoot } from '../package-root.ts';
+import { UserError } from '../user-error.ts';
+import { startEmbeddedPostgres } from './embedded-postgres.ts';
+import { startProcessTarget } from './server-process.ts';
+import type { Target, TargetOptions } from './target.ts';
+
+/** Removes passwords from each URL or `PASSWORD=` assignment in a target's description. */
+export function withoutPassword(spec: string): string {
+  return spec.replace(/(\w+:\/\/[^:/@\s]*):\S*@/g, '$1@').replace(/(password=)(?:'[^']*'|"[^"]*"|[^&\s]*)/gi, '$1***');
+}
+
+function startEngine(options: TargetOptions): Promise<Target> {
+  const launch = (port: number) => ({
+    program: process.execPath,
+    args: [join(packageRoot, 'dist', 'cli.js'), 'serve', '--listen', `127.0.0.1:${port}`],
+  });
+  return startProcessTarget('engine', 'engine', launch, options);
+}
+
+function startCommand(spec: string, options: TargetOptions): Promise<Target> {
+  const name = withoutPassword(spec);
+  const command = spec.slice('exec:'.length);
+  if (!command.includes('{port}')) throw new UserError(`${name}: the command needs {port}, the port to listen on`);
+  const launch = (port: number) => ({
+    program: command.replaceAll('{port}', String(port)),
+    args: [],
+    spawnOptions: { shell: true, env: { ...process.env, ...options.environment } },
+  });
+  return startProcessTarget('exec', name, launch, options);
+}
+
+/** Starts, or points at, a server: a `postgres://` URL, `postgres`, `engine`, `docker:IMAGE` or `exec:COMMAND`. */
+export async function startTarget(spec: string, options: TargetOptions = {}): Promise<Target> {
+  if (spec === 'postgres') return startEmbeddedPostgres();
+  if (spec === 'engine') return startEngine(options);
+  if (spec.startsWith('exec:')) return startCommand(spec, options);
+  const name = withoutPassword(spec);
+  if (/^postgres(ql)?:\/\//.test(spec)) return { kind: 'url', name, url: spec, stop: async () => {} };
+  throw new UserError(
+    `unknown target "${name}": give a postgres:// URL, postgres, engine, docker:IMAGE or exec:COMMAND`,
+  );
+}
