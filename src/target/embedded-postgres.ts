@@ -105,7 +105,8 @@ function installationAt(folder: string, work: string, linksName: string): Instal
   const links = join(work, linksName);
   linkLibraries(folder, links);
   const inherited = Object.entries(process.env).filter(([name]) => !/^(PG|LC_|LANG)/.test(name));
-  const env = { ...Object.fromEntries(inherited), LD_LIBRARY_PATH: links, DYLD_LIBRARY_PATH: links, TZ: 'UTC' };
+  const libraries = `${links}:${join(folder, 'lib')}`;
+  const env = { ...Object.fromEntries(inherited), LD_LIBRARY_PATH: libraries, DYLD_LIBRARY_PATH: libraries, TZ: 'UTC' };
   return { bin: join(folder, 'bin'), spawnOptions: { ...serverUser(), cwd: work, env } };
 }
 
