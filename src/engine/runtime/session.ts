@@ -1,0 +1,53 @@
+import type { ErrorFields } from '../errors.ts';
+import type { Condition } from '../facts/sqlstates.ts';
+import type { Catalog } from '../schema/catalog.ts';
+import type { Storage } from '../storage/storage.ts';
+import type { Oid } from '../types/datum.ts';
+import type { PreparedStatement, StatementSource } from './statement.ts';
+import type { Transaction } from './transaction.ts';
+
+export type NoticeSeverity = 'DEBUG' | 'LOG' | 'INFO' | 'NOTICE' | 'WARNING';
+
+export interface Notice extends ErrorFields {
+  /** NOTICE unless given. */
+  readonly severity?: NoticeSeverity;
+  readonly condition?: Condition | { readonly sqlstate: string };
+}
+
+export interface Settings {
+  /** The text that SHOW gives. Names ignore case. */
+  get(name: string): string;
+  isOn(name: string): boolean;
+  /** In the setting's base unit. */
+  number(name: string): number;
+  /** Validates as SET does. Null resets. Both scopes are undone by a rollback. */
+  set(name: string, value: string | null, scope: 'session' | 'transaction'): void;
+  /** Applies a function's `name=value` clauses, and gives the action that restores the old values. */
+  override(values: readonly string[]): () => void;
+}
+
+/** One connection, as everything below the protocol sees it. */
+export interface Session {
+  readonly processId: number;
+  readonly database: Oid;
+  readonly catalog: Catalog;
+  readonly storage: Storage;
+  readonly settings: Settings;
+  /** The open transaction; there is always one while a statement runs. */
+  readonly transaction: Transaction;
+  readonly sessionUser: Oid;
+  /** Whose privileges count now. A SECURITY DEFINER function changes it, and restores it. */
+  currentUser: Oid;
+  /** A timestamptz. */
+  readonly statementStart: number;
+  /** The OID of `pg_temp`, if the session has made it. */
+  temporaryNamespace(): Oid | undefined;
+  createTemporaryNamespace(): Oid;
+  notice(message: string, fields?: Notice): void;
+  /** Cheap enough for a loop to ask every few thousand rows. When true, a task should `yield`. */
+  shouldYield(): boolean;
+  /** For statements that the engine itself runs, as in functions. It binds on first use, and again when stale. */
+  prepare(source: StatementSource): PreparedStatement;
+  /** State that a module keeps for the life of the session, under a key of its own. */
+  local<T>(key: symbol, create: () => T): T;
+}

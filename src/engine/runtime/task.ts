@@ -1,0 +1,26 @@
+/**
+ * The engine runs every connection on one thread. Work that may wait or run long is a generator: it yields a promise
+ * to sleep until that settles, or `undefined` to let other connections run. The session's driver resumes it, or throws
+ * into it on a cancel or a timeout. Code that never waits stays an ordinary function.
+ */
+import { PgError } from '../errors.ts';
+
+export type Wait = Promise<unknown> | undefined;
+export type Task<T> = Generator<Wait, T, unknown>;
+
+/** Sleeps until the promise settles, and gives its value. */
+export function* waitFor<T>(promise: Promise<T>): Task<T> {
+  return (yield promise) as T;
+}
+
+/** Runs a task where nothing can be suspended, such as inside a comparator or a type's input function. */
+export function runNow<T>(task: Task<T>): T {
+  let step = task.next();
+  while (!step.done) {
+    step =
+      step.value === undefined
+        ? task.next()
+        : task.throw(new PgError('lock_not_available', 'cannot wait inside a type conversion or a comparison'));
+  }
+  return step.value;
+}

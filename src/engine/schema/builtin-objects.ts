@@ -1,0 +1,34 @@
+import { readFacts } from '../facts.ts';
+import type { ObjectKind, SchemaObject } from './object.ts';
+import { ObjectSet } from './object-set.ts';
+
+const FACTS_FILES: Partial<Record<ObjectKind, string>> = {
+  accessMethod: 'access-methods',
+  cast: 'casts',
+  collation: 'collations',
+  database: 'databases',
+  extension: 'extensions',
+  language: 'languages',
+  namespace: 'namespaces',
+  operator: 'operators',
+  operatorClass: 'operator-classes',
+  operatorFamily: 'operator-families',
+  relation: 'relations',
+  role: 'roles',
+  routine: 'routines',
+  tablespace: 'tablespaces',
+  type: 'types',
+};
+
+const loaded = new Map<ObjectKind, ObjectSet>();
+
+/** The objects that a new cluster has. Each kind is read on first use. */
+export function builtinObjects(kind: ObjectKind): ObjectSet {
+  let objects = loaded.get(kind);
+  if (!objects) {
+    const file = FACTS_FILES[kind];
+    objects = new ObjectSet(file ? readFacts<SchemaObject>(file) : []);
+    loaded.set(kind, objects);
+  }
+  return objects;
+}
