@@ -1,6 +1,8 @@
 import type { ErrorFields } from '../errors.ts';
 import type { Condition } from '../facts/sqlstates.ts';
+import type { Implementation } from '../functions/implementation.ts';
 import type { Catalog } from '../schema/catalog.ts';
+import type { Routine } from '../schema/signature.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Oid } from '../types/datum.ts';
 import type { PreparedStatement, StatementSource } from './statement.ts';
@@ -48,6 +50,8 @@ export interface Session {
   shouldYield(): boolean;
   /** For statements that the engine itself runs, as in functions. It binds on first use, and again when stale. */
   prepare(source: StatementSource): PreparedStatement;
+  /** How to call a routine in any language. One that the engine lacks fails with 0A000. */
+  implementationOf(routine: Routine): Implementation;
   /** State that a module keeps for the life of the session, under a key of its own. */
   local<T>(key: symbol, create: () => T): T;
 }
