@@ -15,6 +15,8 @@ import { linkKey } from './object-set.ts';
 export interface CommittedCatalog {
   readonly cluster: CatalogLayer;
   readonly database: CatalogLayer;
+  /** Its owner is a member of pg_database_owner. */
+  readonly databaseOid?: Oid;
   nextOid(): Oid;
 }
 
@@ -41,6 +43,10 @@ export class Catalog {
   private derivedVersion = 0;
 
   constructor(private readonly committed: CommittedCatalog) {}
+
+  get databaseOid(): Oid {
+    return this.committed.databaseOid ?? 0;
+  }
 
   /** Differs whenever anything that this session sees has changed. */
   get version(): number {

@@ -1,5 +1,6 @@
 /** Every kind of schema object. Objects are immutable plain data: a change puts a new version under the same OID. */
 import type { Oid } from '../types/datum.ts';
+import type { AuxiliaryObject } from './auxiliary-objects.ts';
 import type { ObjectBase, Options, Owned } from './object-base.ts';
 import type { Constraint, Policy, Relation, Rule, Trigger } from './relation.ts';
 import type { Cast, Collation, Operator, OperatorClass, OperatorFamily, Routine, Type } from './signature.ts';
@@ -81,6 +82,7 @@ export interface Extension extends Owned {
 
 export type SchemaObject =
   | AccessMethod
+  | AuxiliaryObject
   | Cast
   | Collation
   | Constraint

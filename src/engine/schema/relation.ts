@@ -24,6 +24,7 @@ export interface Column extends RecordField {
   readonly compression?: string;
   readonly statisticsTarget?: number;
   readonly options?: Options;
+  readonly foreignOptions?: Options;
   readonly acl?: readonly AclItem[];
   readonly comment?: string;
 }
@@ -68,6 +69,8 @@ export interface Table extends RelationBase {
   readonly forceRowSecurity?: boolean;
   readonly replicaIdentity: 'd' | 'n' | 'f' | 'i';
   readonly onCommit?: 'deleteRows' | 'drop';
+  /** A foreign table is a definition only: it has no rows to read or write. */
+  readonly foreign?: { readonly server: Oid; readonly options?: Options };
 }
 
 interface Defined {
@@ -110,6 +113,8 @@ export interface Index extends RelationBase {
   /** False if its constraint is deferrable. */
   readonly immediate: boolean;
   readonly valid: boolean;
+  /** The primary key, unique or exclusion constraint that it implements. */
+  readonly constraint?: Oid;
   readonly clustered?: boolean;
   readonly replicaIdentity?: boolean;
   /** The partitioned table's index that this is attached to. */

@@ -1,0 +1,125 @@
+/** Objects that take no part in binding a query. One-letter codes are the catalog's own. */
+import type { Expression } from '../bound/expression.ts';
+import type { Oid } from '../types/datum.ts';
+import type { AclItem, InNamespace, ObjectBase, Options, Owned } from './object-base.ts';
+import type { FiringMode } from './relation.ts';
+
+/** Its name is empty. */
+export interface DefaultPrivileges extends ObjectBase {
+  readonly kind: 'defaultPrivileges';
+  readonly role: Oid;
+  /** 0 for every schema, where `acl` replaces the built-in default; in one schema it adds to it. */
+  readonly schema: Oid;
+  readonly objectType: 'r' | 'S' | 'f' | 'T' | 'n' | 'L';
+  readonly acl: readonly AclItem[];
+}
+
+export interface Statistics extends InNamespace {
+  readonly kind: 'statistics';
+  readonly table: Oid;
+  readonly attnums: readonly number[];
+  readonly expressions: readonly Expression[];
+  readonly kinds: readonly ('d' | 'f' | 'm' | 'e')[];
+  readonly target?: number;
+}
+
+export interface ForeignDataWrapper extends Owned {
+  readonly kind: 'foreignDataWrapper';
+  readonly handler: Oid;
+  readonly validator: Oid;
+  readonly options?: Options;
+}
+
+export interface ForeignServer extends Owned {
+  readonly kind: 'foreignServer';
+  /** 0 for a server that holds the engine's own tables. */
+  readonly wrapper: Oid;
+  readonly serverType?: string;
+  readonly version?: string;
+  readonly options?: Options;
+}
+
+/** Its name is empty. */
+export interface UserMapping extends ObjectBase {
+  readonly kind: 'userMapping';
+  readonly role: Oid;
+  readonly server: Oid;
+  readonly options?: Options;
+}
+
+export interface Publication extends Owned {
+  readonly kind: 'publication';
+  readonly allTables: boolean;
+  readonly actions: readonly ('insert' | 'update' | 'delete' | 'truncate')[];
+  readonly viaRoot: boolean;
+  readonly generatedColumns: 'n' | 's';
+}
+
+/** A table, or a schema's tables, in a publication. Its name is empty. */
+export interface PublicationMember extends ObjectBase {
+  readonly kind: 'publicationMember';
+  readonly publication: Oid;
+  readonly table?: Oid;
+  readonly schema?: Oid;
+  readonly attnums?: readonly number[];
+  readonly filter?: Expression;
+}
+
+export interface EventTrigger extends Owned {
+  readonly kind: 'eventTrigger';
+  readonly event: string;
+  readonly routine: Oid;
+  readonly enabled: FiringMode;
+  readonly tags?: readonly string[];
+}
+
+export interface Conversion extends InNamespace {
+  readonly kind: 'conversion';
+  readonly sourceEncoding: number;
+  readonly targetEncoding: number;
+  readonly routine: Oid;
+  readonly isDefault: boolean;
+}
+
+export interface TextSearchParser extends InNamespace {
+  readonly kind: 'textSearchParser';
+  readonly start: Oid;
+  readonly token: Oid;
+  readonly end: Oid;
+  readonly headline: Oid;
+  readonly tokenTypes: Oid;
+}
+
+export interface TextSearchTemplate extends InNamespace {
+  readonly kind: 'textSearchTemplate';
+  readonly init: Oid;
+  readonly lexize: Oid;
+}
+
+export interface TextSearchDictionary extends InNamespace {
+  readonly kind: 'textSearchDictionary';
+  readonly template: Oid;
+  /** As `dictinitoption` shows them. */
+  readonly initOptions?: string;
+}
+
+export interface TextSearchConfiguration extends InNamespace {
+  readonly kind: 'textSearchConfiguration';
+  readonly parser: Oid;
+  readonly mappings: readonly { readonly tokenType: number; readonly dictionaries: readonly Oid[] }[];
+}
+
+export type AuxiliaryObject =
+  | Conversion
+  | DefaultPrivileges
+  | EventTrigger
+  | ForeignDataWrapper
+  | ForeignServer
+  | Publication
+  | PublicationMember
+  | Statistics
+  | TextSearchConfiguration
+  | TextSearchDictionary
+  | TextSearchParser
+  | TextSearchTemplate
+  | UserMapping;
