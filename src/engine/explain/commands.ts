@@ -1,0 +1,3 @@
+import type { Commands } from '../runtime/statement.ts';
+
+export const explainCommands: Commands = {};
