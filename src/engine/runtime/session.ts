@@ -5,7 +5,10 @@ import type { Catalog } from '../schema/catalog.ts';
 import type { Routine } from '../schema/signature.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Oid } from '../types/datum.ts';
+import type { ClusterAccess } from './cluster.ts';
+import type { Cursors } from './cursor.ts';
 import type { PreparedStatement, StatementSource } from './statement.ts';
+import type { Task } from './task.ts';
 import type { Transaction } from './transaction.ts';
 
 export type NoticeSeverity = 'DEBUG' | 'LOG' | 'INFO' | 'NOTICE' | 'WARNING';
@@ -28,6 +31,17 @@ export interface Settings {
   override(values: readonly string[]): () => void;
 }
 
+/** The client's end of COPY FROM STDIN and COPY TO STDOUT. Text is UTF-8 here, whatever the client's encoding. */
+export interface CopyChannel {
+  beginIn(binary: boolean, columnCount: number): void;
+  /** The next piece, cut anywhere; undefined at the end. Fails if the client gives up. */
+  read(): Task<Buffer | undefined>;
+  beginOut(binary: boolean, columnCount: number): void;
+  /** Sends one CopyData message, and waits if the client is slow. */
+  write(data: Uint8Array | string): Task<void>;
+  endOut(): void;
+}
+
 /** One connection, as everything below the protocol sees it. */
 export interface Session {
   readonly processId: number;
@@ -37,6 +51,9 @@ export interface Session {
   readonly settings: Settings;
   /** The open transaction; there is always one while a statement runs. */
   readonly transaction: Transaction;
+  readonly cursors: Cursors;
+  readonly copy: CopyChannel;
+  readonly cluster: ClusterAccess;
   readonly sessionUser: Oid;
   /** Whose privileges count now. A SECURITY DEFINER function changes it, and restores it. */
   currentUser: Oid;
@@ -52,6 +69,12 @@ export interface Session {
   prepare(source: StatementSource): PreparedStatement;
   /** How to call a routine in any language. One that the engine lacks fails with 0A000. */
   implementationOf(routine: Routine): Implementation;
+  /** In BEGIN ... COMMIT, a savepoint, or a query string of several statements. */
+  readonly inTransactionBlock: boolean;
+  /** For a command such as VACUUM: fails with 25001 in a transaction block, a pipeline or a function. */
+  requireOwnTransaction(command: string, topLevel: boolean): void;
+  /** COMMIT or ROLLBACK in a procedure, and a new transaction. The caller has checked that its context allows it. */
+  restartTransaction(ending: 'commit' | 'rollback', chain: boolean): Task<void>;
   /** State that a module keeps for the life of the session, under a key of its own. */
   local<T>(key: symbol, create: () => T): T;
 }

@@ -1,5 +1,5 @@
 /**
- * Tables are append-only chunks of columns. An update ends one row version and appends another, and a snapshot decides
+ * Tables are chunks of columns. An update ends one row version and adds another, and a snapshot decides
  * which versions a statement sees. Indexes point at versions and know nothing of visibility. Storage holds values and
  * keys; constraints, triggers and the computing of keys belong to its callers.
  */
@@ -80,8 +80,8 @@ export interface Heap {
   insert(values: Row, snapshot: Snapshot): RowId;
   /** Waits for other writers, and fails with 40001 where the isolation level forbids following their change. */
   lock(row: RowId, strength: RowLockStrength, policy: WaitPolicy, snapshot: Snapshot): Task<RowLockResult>;
-  /** These two need the row to be locked. */
-  update(row: RowId, values: Row, snapshot: Snapshot): RowId;
+  /** These two need the row to be locked. ON CONFLICT's update sets `keepLock`, which shows in the new row's xmax. */
+  update(row: RowId, values: Row, snapshot: Snapshot, keepLock?: boolean): RowId;
   delete(row: RowId, snapshot: Snapshot, movedToOtherPartition?: boolean): void;
   /** Whether the version is live for a uniqueness check; `undecided` while another transaction is writing it. */
   liveness(row: RowId): 'live' | 'dead' | 'undecided';
