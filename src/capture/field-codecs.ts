@@ -66,11 +66,16 @@ export function listOf<Item>(item: Codec<Item>): Codec<readonly Item[]> {
 // biome-ignore lint/suspicious/noControlCharactersInRegex: control bytes are what marks a value as binary
 const NOT_READABLE = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffd]/;
 
+/** Whether bytes that were decoded as UTF-8 are text. */
+export function isReadable(decoded: string): boolean {
+  return !NOT_READABLE.test(decoded);
+}
+
 /** Readable UTF-8 is a string, and anything else is `{"hex": "..."}`. */
 export const bytes: Codec<Buffer> = {
   format(value) {
     const decoded = value.toString();
-    return NOT_READABLE.test(decoded) ? `{"hex":"${value.toString('hex')}"}` : JSON.stringify(decoded);
+    return isReadable(decoded) ? JSON.stringify(decoded) : `{"hex":"${value.toString('hex')}"}`;
   },
   parse(stored) {
     if (typeof stored === 'string') return encodeText(stored);

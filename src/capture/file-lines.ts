@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { pipeline, type Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { constants, createGunzip } from 'node:zlib';
+import { UserError } from '../user-error.ts';
 
 const CHUNK_BYTES = 64 * 1024;
 const GZIP_MAGIC = 0x1f8b;
@@ -43,4 +44,20 @@ function decoderFor(start: Buffer): (chunk: Buffer) => string {
   }
   const decoder = new StringDecoder('utf8');
   return (chunk) => decoder.write(chunk);
+}
+
+/** The whole of a text file that is small enough to hold. */
+export async function readWholeText(file: string): Promise<string> {
+  const batches: string[][] = [];
+  try {
+    for await (const { lines } of readLineBatches(file)) batches.push(lines);
+  } catch (error) {
+    throw explainReadError(error, file);
+  }
+  return batches.flat().join('\n');
+}
+
+export function explainReadError(error: unknown, file: string): unknown {
+  if (!(error instanceof Error && 'code' in error)) return error;
+  return new UserError(`cannot read ${file}: ${error.code === 'ENOENT' ? 'no such file' : error.message}`);
 }

@@ -21,8 +21,8 @@ import {
 /** These have no spelling, so that no slip elsewhere can store a password or a cancel key. */
 type Secret = { readonly kind: `Authentication${string}` | 'BackendKeyData' };
 
-export function isSecret(message: FrontendMessage | BackendMessage): boolean {
-  return message.kind.startsWith('Authentication') || message.kind === 'BackendKeyData';
+export function isSecret({ kind }: { readonly kind: string }): boolean {
+  return kind.startsWith('Authentication') || kind === 'BackendKeyData';
 }
 
 type Layouts<Message extends { readonly kind: string }> = {

@@ -1,7 +1,7 @@
 import { UserError } from '../user-error.ts';
 import type { CaptureEvent, CaptureHeader } from './events.ts';
 import { MalformedLineError } from './field-codecs.ts';
-import { readLineBatches } from './file-lines.ts';
+import { explainReadError, readLineBatches } from './file-lines.ts';
 import { parseEvent, parseHeader } from './lines.ts';
 
 /** A capture on disk. Each pass over it streams the file afresh, and throws a UserError that names a bad line. */
@@ -85,6 +85,5 @@ function parseJson(line: string): unknown {
 
 function explain(error: unknown, file: string, lineNumber: number): unknown {
   if (error instanceof MalformedLineError) return new UserError(`${file}:${lineNumber}: ${error.message}`);
-  if (!(error instanceof Error && 'code' in error)) return error;
-  return new UserError(`cannot read ${file}: ${error.code === 'ENOENT' ? 'no such file' : error.message}`);
+  return explainReadError(error, file);
 }

@@ -7,6 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { UserError } from '../user-error.ts';
 import type { CaptureEvent, CaptureHeader } from './events.ts';
 import { formatEvent, formatHeader } from './lines.ts';
+import { PasswordFilter } from './password-filter.ts';
 
 const OWNER_ONLY = 0o600;
 const MAX_PENDING_CHARACTERS = 512 * 1024;
@@ -18,9 +19,11 @@ export interface CaptureWriterOptions {
   readonly onFailure?: (error: UserError) => void;
 }
 
+/** Writes a capture, with passwords taken out of its SQL and values. */
 export class CaptureWriter {
   readonly #descriptor: number;
   readonly #isGzipped: boolean;
+  readonly #passwords = new PasswordFilter();
   #pending = '';
   #isScheduled = false;
   #failure: UserError | undefined;
@@ -40,7 +43,8 @@ export class CaptureWriter {
   write(event: CaptureEvent): void {
     if (this.#failure) return;
     try {
-      this.#pending += formatEvent(event);
+      const line = formatEvent(event);
+      this.#pending += this.#passwords.mayAppearIn(line) ? formatEvent(this.#passwords.removeFrom(event)) : line;
     } catch (error) {
       this.flush();
       this.#fail(error);

@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { UserError } from '../user-error.ts';
+import { addRecordCommand } from './record.ts';
+import { addShowCommand } from './show.ts';
 
 const COULD_NOT_RUN = 2;
 
@@ -9,7 +11,7 @@ const program = new Command('pgparity')
   .exitOverride();
 
 // Each command's file declares its flags and imports its implementation only when it runs.
-const commands: readonly ((program: Command) => void)[] = [];
+const commands: readonly ((program: Command) => void)[] = [addRecordCommand, addShowCommand];
 for (const addTo of commands) addTo(program);
 
 try {

@@ -6,6 +6,13 @@ const MAX_LOGIN_MESSAGE_BYTES = 1 << 20;
 
 export class ConnectionClosedError extends Error {
   override readonly name = 'ConnectionClosedError';
+  /** The peer hung up, as against a reset or a failed TLS handshake. */
+  readonly isOrderly: boolean;
+
+  constructor(cause?: Error) {
+    super(cause?.message.trim() ?? 'the connection was closed');
+    this.isOrderly = cause === undefined;
+  }
 }
 
 /**
@@ -63,7 +70,7 @@ export class FrameSocket {
   };
 
   readonly #onEnd = (cause?: unknown): void => {
-    this.#failure ??= new ConnectionClosedError(cause instanceof Error ? cause.message : 'the connection was closed');
+    this.#failure ??= new ConnectionClosedError(cause instanceof Error ? cause : undefined);
     this.#wake?.();
   };
 }

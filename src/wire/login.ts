@@ -20,6 +20,11 @@ export class LoginRefusedError extends Error {
   }
 }
 
+export class MissingPasswordError extends Error {
+  override readonly name = 'MissingPasswordError';
+  override readonly message = 'the server wants a password; put it in the URL or in PGPASSWORD';
+}
+
 /** Whether pg_hba.conf refused the connection, so that one with or without TLS might pass. */
 export function isHostRefusal(error: unknown): boolean {
   return error instanceof LoginRefusedError && error.fields.C === '28000';
@@ -51,7 +56,7 @@ export async function authenticate(
   }
   if (request.kind === 'AuthenticationOk') return;
   const { user, password } = credentials;
-  if (password === undefined) throw new Error('the server wants a password; put it in the URL or in PGPASSWORD');
+  if (password === undefined) throw new MissingPasswordError();
   if (request.kind === 'AuthenticationCleartextPassword') {
     respond(server, encodeText(`${password}\0`));
   } else if (request.kind === 'AuthenticationMD5Password') {
