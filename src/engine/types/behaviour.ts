@@ -24,7 +24,12 @@ export interface TypeSite {
   readonly type: Oid;
   /** 0 for types without one, and for the database's default. */
   readonly collation: Oid;
+  /** For the types that this one contains. */
+  behaviourOf(type: Oid, collation?: Oid): TypeBehaviour;
 }
 
-/** A family of types, by `typname`. */
+/**
+ * A family of types, by `typname`. The keys `anyarray`, `record`, `anyenum`, `anyrange` and `anymultirange` stand for
+ * every type of that kind.
+ */
 export type TypeFamily = Readonly<Record<string, TypeBehaviour | ((site: TypeSite) => TypeBehaviour)>>;

@@ -1,0 +1,51 @@
+import { LANGUAGE } from '../facts/oids.ts';
+import { builtinObjects } from '../schema/builtin-objects.ts';
+import { FIRST_USER_OID } from '../schema/object-base.ts';
+import type { Routine } from '../schema/signature.ts';
+import { derivedImplementation } from './derived.ts';
+import type { FunctionFamily, Implementation } from './implementation.ts';
+import { integerFunctions } from './numbers/integer.ts';
+
+const FAMILIES: readonly FunctionFamily[] = [integerFunctions];
+
+/** The implementation under exactly this key. An intrinsic has no routine, so it is found by its name alone. */
+export function intrinsicImplementation(key: string): Implementation | undefined {
+  return FAMILIES.find((family) => Object.hasOwn(family, key))?.[key];
+}
+
+function signatureOf({ name, argumentTypes }: Routine): string {
+  const types = builtinObjects('type').byOid;
+  return `${name}(${argumentTypes.map((type) => types.get(type)?.name).join(',')})`;
+}
+
+function ownImplementation(routine: Routine): Implementation | undefined {
+  return (
+    intrinsicImplementation(signatureOf(routine)) ??
+    intrinsicImplementation(routine.source) ??
+    intrinsicImplementation(routine.name) ??
+    derivedImplementation(routine, builtinImplementation)
+  );
+}
+
+function implementationOfSymbol(symbol: string): Implementation | undefined {
+  for (const routine of builtinObjects('routine').byOid.values()) {
+    if (routine.kind !== 'routine' || routine.source !== symbol || routine.form === 'aggregate') continue;
+    const implementation = ownImplementation(routine);
+    if (implementation) return implementation;
+  }
+  return undefined;
+}
+
+const resolved = new WeakMap<Routine, Implementation | undefined>();
+
+function resolve(routine: Routine): Implementation | undefined {
+  const own = routine.oid < FIRST_USER_OID ? ownImplementation(routine) : undefined;
+  if (own || (routine.language !== LANGUAGE.internal && routine.language !== LANGUAGE.c)) return own;
+  return intrinsicImplementation(routine.source) ?? implementationOfSymbol(routine.source);
+}
+
+/** For a built-in routine, or any in the language internal or C, which is found by its symbol. */
+export function builtinImplementation(routine: Routine): Implementation | undefined {
+  if (!resolved.has(routine)) resolved.set(routine, resolve(routine));
+  return resolved.get(routine);
+}

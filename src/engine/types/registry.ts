@@ -1,0 +1,83 @@
+import { unsupported } from '../errors.ts';
+import type { Session } from '../runtime/session.ts';
+import { FIRST_USER_OID } from '../schema/object-base.ts';
+import type { Type } from '../schema/signature.ts';
+import type { TypeBehaviour, TypeFamily } from './behaviour.ts';
+import { booleanTypes } from './boolean.ts';
+import type { Oid } from './datum.ts';
+import { floatTypes } from './numbers/float.ts';
+import { integerTypes } from './numbers/integer.ts';
+import { numericTypes } from './numbers/numeric-type.ts';
+import { textTypes } from './text/text-types.ts';
+
+const FAMILIES: readonly TypeFamily[] = [booleanTypes, floatTypes, integerTypes, numericTypes, textTypes];
+
+const BEHAVIOURS = Symbol('type behaviours');
+
+function familyEntry(name: string): TypeFamily[string] | undefined {
+  return FAMILIES.find((family) => Object.hasOwn(family, name))?.[name];
+}
+
+function kindKey(type: Type): string | undefined {
+  switch (type.form) {
+    case 'composite':
+      return 'record';
+    case 'enum':
+      return 'anyenum';
+    case 'range':
+      return 'anyrange';
+    case 'multirange':
+      return 'anymultirange';
+    default:
+      return type.element !== 0 && type.length === -1 ? 'anyarray' : undefined;
+  }
+}
+
+/** A base type that a user or an extension made behaves as the type that its input function's symbol belongs to. */
+function ownKey(session: Session, type: Type): string | undefined {
+  if (type.oid < FIRST_USER_OID) return type.name;
+  if (type.form !== 'base') return undefined;
+  return session.catalog.find('routine', type.input)?.source.replace(/_?in$/, '');
+}
+
+function unsupportedBehaviour(type: Type): TypeBehaviour {
+  const fail = (): never => {
+    throw unsupported(type.name === 'xml' ? 'XML' : `type ${type.name}`);
+  };
+  return { parse: fail, format: fail, receive: fail, send: fail };
+}
+
+function createBehaviour(session: Session, oid: Oid, collation: Oid): TypeBehaviour {
+  const type = session.catalog.get('type', oid);
+  if (type.domain) {
+    const { base, typmod } = type.domain;
+    const behaviour = behaviourOf(session, base, collation);
+    if (typmod < 0) return behaviour;
+    return {
+      ...behaviour,
+      parse: (text) => behaviour.parse(text, typmod),
+      receive: (bytes) => behaviour.receive(bytes, typmod),
+    };
+  }
+  const entry = familyEntry(ownKey(session, type) ?? '') ?? familyEntry(kindKey(type) ?? '');
+  if (!entry) return unsupportedBehaviour(type);
+  if (typeof entry !== 'function') return entry;
+  return entry({
+    session,
+    type: oid,
+    collation,
+    behaviourOf: (inner, innerCollation) => behaviourOf(session, inner, innerCollation),
+  });
+}
+
+/** The behaviour of any type. A domain has its base type's, so its input does not check its constraints. */
+export function behaviourOf(session: Session, type: Oid, collation: Oid = 0): TypeBehaviour {
+  const known = session.catalog.derive(BEHAVIOURS, () => new Map<Oid | string, TypeBehaviour>());
+  const key = collation === 0 ? type : `${type} ${collation}`;
+  let behaviour = known.get(key);
+  if (!behaviour) {
+    behaviour = createBehaviour(session, type, collation);
+    known.set(key, behaviour);
+  }
+  return behaviour;
+}
