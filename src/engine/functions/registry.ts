@@ -2,11 +2,31 @@ import { LANGUAGE } from '../facts/oids.ts';
 import { builtinObjects } from '../schema/builtin-objects.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Routine } from '../schema/signature.ts';
+import { exactStatistics } from './aggregates/exact-statistics.ts';
+import { floatStatistics } from './aggregates/float-statistics.ts';
+import { generalAggregates } from './aggregates/general.ts';
+import { orderedSetAggregates } from './aggregates/ordered-set.ts';
 import { derivedImplementation } from './derived.ts';
 import type { FunctionFamily, Implementation } from './implementation.ts';
+import { floatFunctions } from './numbers/float.ts';
+import { inRangeFunctions } from './numbers/in-range.ts';
 import { integerFunctions } from './numbers/integer.ts';
+import { numericFunctions } from './numbers/numeric.ts';
+import { seriesFunctions } from './numbers/series.ts';
+import { trigonometricFunctions } from './numbers/trigonometry.ts';
 
-const FAMILIES: readonly FunctionFamily[] = [integerFunctions];
+const FAMILIES: readonly FunctionFamily[] = [
+  orderedSetAggregates,
+  floatStatistics,
+  exactStatistics,
+  generalAggregates,
+  inRangeFunctions,
+  seriesFunctions,
+  numericFunctions,
+  trigonometricFunctions,
+  floatFunctions,
+  integerFunctions,
+];
 
 /** The implementation under exactly this key. An intrinsic has no routine, so it is found by its name alone. */
 export function intrinsicImplementation(key: string): Implementation | undefined {

@@ -1,0 +1,65 @@
+/**
+ * Bob Jenkins's lookup3 hash, with PostgreSQL's starting state and byte order. The values matter beyond this process:
+ * they decide which hash partition a row belongs to.
+ */
+import type { Int64 } from '../../types/datum.ts';
+import { toInt64 } from '../../types/numbers/int64.ts';
+
+const MIX_ROTATIONS = [4, 6, 8, 16, 19, 4];
+const FINAL_ROTATIONS = [14, 11, 25, 16, 4, 14, 24];
+
+const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
+
+function mix(state: Int32Array): void {
+  for (const [round, bits] of MIX_ROTATIONS.entries()) {
+    const [target, next, source] = [round % 3, (round + 1) % 3, (round + 2) % 3];
+    state[target] = (state[target] - state[source]) ^ rotate(state[source], bits);
+    state[source] += state[next];
+  }
+}
+
+function finish(state: Int32Array): void {
+  for (const [round, bits] of FINAL_ROTATIONS.entries()) {
+    const [source, target] = [(round + 1) % 3, (round + 2) % 3];
+    state[target] = (state[target] ^ state[source]) - rotate(state[source], bits);
+  }
+}
+
+function digest(bytes: Uint8Array, seed: Int64): Int32Array {
+  const state = new Int32Array(3).fill(0x9e3779b9 + bytes.length + 3923095);
+  if (seed !== 0) {
+    state[0] += Number(BigInt.asIntN(32, BigInt(seed) >> 32n));
+    state[1] += Number(BigInt.asIntN(32, BigInt(seed)));
+    mix(state);
+  }
+  const tailStart = bytes.length - (bytes.length % 12);
+  for (let offset = 0; offset < bytes.length; offset++) {
+    const place = offset % 12;
+    // In the last, partial block, the lowest byte of the third word stays free.
+    const skipped = offset >= tailStart && place >= 8 ? 8 : 0;
+    state[place >> 2] += bytes[offset] << (8 * (place & 3) + skipped);
+    if (place === 11) mix(state);
+  }
+  finish(state);
+  return state;
+}
+
+/** A signed 32-bit hash. */
+export const hashBytes = (bytes: Uint8Array): number => digest(bytes, 0)[2];
+
+/** A signed 64-bit hash. With seed 0, its low half is `hashBytes`. */
+export function hashBytesExtended(bytes: Uint8Array, seed: Int64): Int64 {
+  const state = digest(bytes, seed);
+  return toInt64((BigInt(state[1]) << 32n) | BigInt(state[2] >>> 0));
+}
+
+export const bytesOfUint32 = (word: number): Uint8Array => Uint8Array.of(word, word >> 8, word >> 16, word >> 24);
+
+/** An int8 hashes as the int4 with the same value, if there is one. */
+export function bytesOfInt64(value: Int64): Uint8Array {
+  const high = Number(BigInt.asIntN(32, BigInt(value) >> 32n));
+  return bytesOfUint32(Number(BigInt.asIntN(32, BigInt(value))) ^ (high >= 0 ? high : ~high));
+}
+
+export const hashUint32 = (word: number): number => hashBytes(bytesOfUint32(word));
+export const hashUint32Extended = (word: number, seed: Int64): Int64 => hashBytesExtended(bytesOfUint32(word), seed);
