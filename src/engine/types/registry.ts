@@ -2,15 +2,31 @@ import { unsupported } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Type } from '../schema/signature.ts';
+import { arrayTypes } from './array/family.ts';
 import type { TypeBehaviour, TypeFamily } from './behaviour.ts';
 import { booleanTypes } from './boolean.ts';
+import { datetimeTypes } from './datetime/family.ts';
 import type { Oid } from './datum.ts';
+import { enumTypes } from './enum.ts';
 import { floatTypes } from './numbers/float.ts';
 import { integerTypes } from './numbers/integer.ts';
 import { numericTypes } from './numbers/numeric-type.ts';
+import { rangeTypes } from './range/family.ts';
+import { recordTypes } from './record/family.ts';
 import { textTypes } from './text/text-types.ts';
 
-const FAMILIES: readonly TypeFamily[] = [booleanTypes, floatTypes, integerTypes, numericTypes, textTypes];
+const FAMILIES: readonly TypeFamily[] = [
+  arrayTypes,
+  booleanTypes,
+  datetimeTypes,
+  enumTypes,
+  floatTypes,
+  integerTypes,
+  numericTypes,
+  rangeTypes,
+  recordTypes,
+  textTypes,
+];
 
 const BEHAVIOURS = Symbol('type behaviours');
 
