@@ -58,8 +58,8 @@ export interface RowComparisonStep {
 
 interface Shapes {
   constant: { value: Datum };
-  /** `index` counts from 0. A function's argument also has its name. */
-  parameter: { index: number; name?: string };
+  /** `index` counts from 0. A function's argument also has its name, and a `record` variable its fields. */
+  parameter: { index: number; name?: string; fields?: readonly RecordField[] };
   /** `attnum` counts from 1; see WHOLE_ROW and SYSTEM_ATTNUMS. A whole row of type `record` has `fields`. */
   column: { range: RangeId; attnum: number; fields?: readonly RecordField[] };
   /** The value that the nearest enclosing CASE operand, array cast, domain check or nested assignment supplies. */
@@ -68,6 +68,8 @@ interface Shapes {
     /** `sql` is special syntax, such as EXTRACT or TRIM. */
     syntax: 'call' | 'sql' | CastSyntax;
     returnsSet: boolean;
+    /** The columns of a `record` result, from OUT parameters or from a column definition list. */
+    resultFields?: readonly RecordField[];
     /** The last argument is an array for a variadic parameter: packed by the binder, or written with VARIADIC. */
     variadicArray: boolean;
     /** The arguments as written, when names or defaults make that differ from `args`. */
