@@ -1,0 +1,120 @@
+// Every \d command and its + form, \l, \sf and \sv.
+import assert from 'node:assert/strict';
+import { checkInPsql } from './run-program.js';
+
+/** The kinds of object that the bookshop lacks, so that each command has something to describe. */
+const FURTHER_OBJECTS = [
+  "CREATE AGGREGATE product(numeric) (SFUNC = numeric_mul, STYPE = numeric, INITCOND = '1')",
+  "CREATE FUNCTION same_city(postal_address, postal_address) RETURNS boolean LANGUAGE sql AS 'SELECT $1.city = $2.city'",
+  'CREATE OPERATOR =~= (LEFTARG = postal_address, RIGHTARG = postal_address, FUNCTION = same_city)',
+  'CREATE CAST (order_status AS name) WITH INOUT',
+  'CREATE COLLATION bytewise FROM "C"',
+  'CREATE STATISTICS books_stock_price (dependencies) ON stock, price FROM books',
+  'CREATE TEXT SEARCH CONFIGURATION titles (COPY = simple)',
+  'CREATE FOREIGN DATA WRAPPER paper',
+  'CREATE SERVER warehouse FOREIGN DATA WRAPPER paper',
+  "CREATE USER MAPPING FOR PUBLIC SERVER warehouse OPTIONS (clerk 'sam')",
+  'CREATE FOREIGN TABLE shelves (code text) SERVER warehouse',
+  'CREATE PUBLICATION new_books FOR TABLE books',
+  'CREATE POLICY only_active ON customers FOR SELECT USING (active)',
+  'GRANT SELECT (title), INSERT ON books TO PUBLIC',
+  'ALTER DEFAULT PRIVILEGES IN SCHEMA audit GRANT SELECT ON TABLES TO PUBLIC',
+];
+
+/** Each is run plain and with +. */
+const COMMANDS = [
+  ['d', '', /public\|customers\|table/],
+  ['d', 'customers', /"customers_lower_name" btree \(lower\(name::text\)\)[\s\S]*Referenced by[\s\S]*only_active/],
+  ['d', 'books', /"books_in_stock" btree \(title DESC\) INCLUDE \(price\) WHERE stock > 0/],
+  ['d', 'orders', /generated always as identity[\s\S]*orders_status_changed AFTER UPDATE OF status/],
+  ['d', 'order_lines', /generated always as \(+quantity::numeric \* unit_price\)+ stored/],
+  ['d', 'visits', /Partition key: RANGE \(visited_on\)/],
+  ['d', 'visits_2024', /Partition of: visits FOR VALUES FROM \('2024-01-01'\) TO \('2025-01-01'\)/],
+  ['d', 'order_summaries', /View "public.order_summaries"/],
+  ['d', 'bestsellers', /Materialized view "public.bestsellers"/],
+  ['d', 'books_in_stock', /predicate \(stock > 0\)/],
+  ['d', 'invoice_number', /bigint\|5000\|1\|/],
+  ['d', 'books_id_seq', /Owned by: public.books.id/],
+  ['d', 'postal_address', /postcode\|character varying\(10\)/],
+  ['d', 'shelves', /Server: warehouse/],
+  ['d', 'audit.*', /old_status\|order_status/],
+  ['d', 'pg_catalog.pg_am', /amhandler\|regproc/],
+  ['da', '', /product\|numeric/],
+  ['dA', '', /btree\|Index/],
+  ['dAc', 'btree integer', /int4_ops/],
+  ['dAf', 'btree integer', /integer_ops/],
+  ['dAo', 'btree bool_ops', /<\(boolean,boolean\)/],
+  ['dAp', 'btree bool_ops', /btboolcmp/],
+  ['db', '', /pg_default/],
+  ['dc', 'pg_catalog.utf8_to_iso_8859_1', /UTF8\|LATIN1/],
+  ['dconfig', 'array_nulls', /array_nulls\|on/],
+  ['dC', 'order_status', /order_status\|name\|\(with inout\)/],
+  ['dd', '', /Returns are separate orders/],
+  ['ddp', '', /audit\|table\|=r\//],
+  ['dD', '', /price\|numeric\(8,2\)\|\|not null\|0/],
+  ['dE', '', /shelves\|foreign table/],
+  ['des', '', /warehouse\|.*\|paper/],
+  ['det', '', /shelves\|warehouse/],
+  ['deu', '', /warehouse\|public/],
+  ['dew', '', /paper/],
+  ['df', '', /order_total\|numeric\|wanted bigint\|func/],
+  ['dfa', '', /product/],
+  ['dfn', '', /same_city/],
+  ['dfp', '', /IN copies integer DEFAULT 1/],
+  ['dft', 'audit.*', /note_status_change\|trigger/],
+  ['dfw', 'pg_catalog.row_number', /row_number\|bigint/],
+  ['dF', 'titles', /titles/],
+  ['dFd', 'simple', /simple/],
+  ['dFp', '', /default/],
+  ['dFt', 'simple', /simple/],
+  ['dg', process.env.PGUSER, /Role name/],
+  ['di', '', /orders_one_new\|index/],
+  ['dl', '', /Large objects/],
+  ['dL', '', /plpgsql/],
+  ['dm', '', /bestsellers\|materialized view/],
+  ['dn', '', /audit/],
+  ['do', '', /=~=\|postal_address\|postal_address\|boolean/],
+  ['dO', '', /bytewise/],
+  ['dp', '', /title:\n {2}=r\//],
+  ['dP', '', /visits\|.*partitioned table/],
+  ['dPi', '', /visits_by_day/],
+  ['dPt', '', /visits/],
+  ['dPn', '', /visits/],
+  ['drds', '', /List of settings|^$/],
+  ['dRp', '', /new_books/],
+  ['dRs', '', /^(?:List of subscriptions|$)/],
+  ['ds', '', /invoice_number\|sequence/],
+  ['dt', '', /visits\|partitioned table/],
+  ['dt', 'books', /public\|books\|table/],
+  ['dtS', 'pg_am', /pg_catalog\|pg_am\|table/],
+  ['dT', '', /order_status/],
+  ['du', process.env.PGUSER, /Role name/],
+  ['dv', '', /order_summaries\|view/],
+  ['dx', '', /plpgsql/],
+  ['dX', '', /books_stock_price\|price, stock FROM books/],
+  ['dy', '', /List of event triggers/],
+  ['l', process.env.PGDATABASE, /UTF8/],
+  ['sf', 'order_total', /CREATE OR REPLACE FUNCTION public.order_total\(wanted bigint\)/],
+  ['sf', 'restock', /CREATE OR REPLACE PROCEDURE public.restock/],
+  ['sv', 'order_summaries', /LEFT JOIN order_lines l ON l.order_id = o.id/],
+  ['z', 'books', /books\|table/],
+];
+
+// psql before 17 asks for two columns that PostgreSQL 17 renamed. These commands then fail, on PostgreSQL too.
+const NEEDS_RENAMED_COLUMN = new Set(['l', 'dO']);
+const RENAMED_COLUMN = /column \w\.(?:daticulocale|colliculocale) does not exist/;
+const WITHOUT_PLUS = new Set(['z']);
+
+const errors = checkInPsql([
+  ...FURTHER_OBJECTS.map((sql) => [`${sql};`, /^(?:CREATE|GRANT|ALTER)/]),
+  ...COMMANDS.flatMap(([command, argument, pattern]) =>
+    (WITHOUT_PLUS.has(command) ? [''] : ['', '+']).map((plus) => [
+      `\\${command}${plus} ${argument}`,
+      NEEDS_RENAMED_COLUMN.has(command) ? new RegExp(`^$|${pattern.source}`) : pattern,
+    ]),
+  ),
+]);
+assert.deepEqual(
+  errors.filter((line) => !RENAMED_COLUMN.test(line)),
+  [],
+);
