@@ -6,7 +6,10 @@ import { exactStatistics } from './aggregates/exact-statistics.ts';
 import { floatStatistics } from './aggregates/float-statistics.ts';
 import { generalAggregates } from './aggregates/general.ts';
 import { orderedSetAggregates } from './aggregates/ordered-set.ts';
+import { arrayFunctions } from './array/family.ts';
+import { datetimeFunctions } from './datetime/family.ts';
 import { derivedImplementation } from './derived.ts';
+import { enumFunctions } from './enum.ts';
 import type { FunctionFamily, Implementation } from './implementation.ts';
 import { floatFunctions } from './numbers/float.ts';
 import { inRangeFunctions } from './numbers/in-range.ts';
@@ -14,18 +17,25 @@ import { integerFunctions } from './numbers/integer.ts';
 import { numericFunctions } from './numbers/numeric.ts';
 import { seriesFunctions } from './numbers/series.ts';
 import { trigonometricFunctions } from './numbers/trigonometry.ts';
+import { rangeFunctions } from './range/family.ts';
+import { recordFunctions } from './record.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
-  orderedSetAggregates,
-  floatStatistics,
+  arrayFunctions,
+  datetimeFunctions,
+  enumFunctions,
   exactStatistics,
+  floatFunctions,
+  floatStatistics,
   generalAggregates,
   inRangeFunctions,
-  seriesFunctions,
-  numericFunctions,
-  trigonometricFunctions,
-  floatFunctions,
   integerFunctions,
+  numericFunctions,
+  orderedSetAggregates,
+  rangeFunctions,
+  recordFunctions,
+  seriesFunctions,
+  trigonometricFunctions,
 ];
 
 /** The implementation under exactly this key. An intrinsic has no routine, so it is found by its name alone. */

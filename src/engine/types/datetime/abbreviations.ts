@@ -53,8 +53,13 @@ function abbreviationSet(session: Session): Map<string, AbbreviationFact> {
   return facts;
 }
 
-export function abbreviationNames(session: Session): string[] {
-  return [...abbreviationSet(session).keys()].sort();
+function meaningOf({ name, zone, offset = 0, dst = false }: AbbreviationFact): Abbreviation {
+  if (zone) return changingAbbreviation(name, required(findTimeZone(zone), zone));
+  return fixedState({ abbreviation: name, offset, dst });
+}
+
+export function configuredAbbreviations(session: Session): [string, Abbreviation][] {
+  return Array.from(abbreviationSet(session), ([name, fact]) => [name, meaningOf(fact)]);
 }
 
 export function findAbbreviation(session: Session, text: string): Abbreviation | undefined {
@@ -63,9 +68,7 @@ export function findAbbreviation(session: Session, text: string): Abbreviation |
   const meanings = zone.meaningsOf(name);
   if (meanings.length > 0) return meanings.length === 1 ? fixedState(meanings[0]) : changingAbbreviation(name, zone);
   const fact = abbreviationSet(session).get(name);
-  if (!fact) return undefined;
-  if (fact.zone) return changingAbbreviation(name, required(findTimeZone(fact.zone), fact.zone));
-  return fixedState({ abbreviation: name, offset: fact.offset ?? 0, dst: fact.dst ?? false });
+  return fact && meaningOf(fact);
 }
 
 export function unknownZone(name: string): PgError {

@@ -40,6 +40,10 @@ export class TimeZone {
     return local - after.offset >= until ? after : before;
   }
 
+  abbreviations(): string[] {
+    return [...new Set(this.states.map(({ abbreviation }) => abbreviation))];
+  }
+
   /** The distinct meanings that an abbreviation has had here. */
   meaningsOf(abbreviation: string): ZoneState[] {
     const named = this.states.filter((state) => state.abbreviation === abbreviation);

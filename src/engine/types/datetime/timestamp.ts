@@ -110,3 +110,10 @@ export const utcTimeOf = ({ time, offset }: TimeWithZone): number => time - offs
 export function compareTimesWithZone(left: TimeWithZone, right: TimeWithZone): number {
   return Math.sign(utcTimeOf(left) - utcTimeOf(right) || right.offset - left.offset);
 }
+
+/** The calendar day and the clock's reading: of a timestamptz in its zone, or else of a plain timestamp. */
+export const toLocal = (timestamp: Int64, zone?: OffsetSource): DayAndTime =>
+  zone ? localize(timestamp, zone) : splitTimestamp(timestamp);
+
+export const fromLocal = (days: number, time: number, zone?: OffsetSource): Int64 =>
+  checkedTimestamp(zone ? instantOf(days, time, zone) : joinTimestamp(days, time));
