@@ -7,6 +7,9 @@ import { floatStatistics } from './aggregates/float-statistics.ts';
 import { generalAggregates } from './aggregates/general.ts';
 import { orderedSetAggregates } from './aggregates/ordered-set.ts';
 import { arrayFunctions } from './array/family.ts';
+import { bitFunctions } from './binary/bit-string.ts';
+import { byteaFunctions } from './binary/bytea.ts';
+import { uuidFunctions } from './binary/uuid.ts';
 import { datetimeFunctions } from './datetime/family.ts';
 import { derivedImplementation } from './derived.ts';
 import { enumFunctions } from './enum.ts';
@@ -19,8 +22,25 @@ import { seriesFunctions } from './numbers/series.ts';
 import { trigonometricFunctions } from './numbers/trigonometry.ts';
 import { rangeFunctions } from './range/family.ts';
 import { recordFunctions } from './record.ts';
+import { regexFunctions } from './regex/regex-functions.ts';
+import { conversionFunctions } from './text/conversion.ts';
+import { formattingFunctions } from './text/formatting.ts';
+import { likeFunctions } from './text/like.ts';
+import { searchFunctions } from './text/search.ts';
+import { stringFunctions } from './text/strings.ts';
+import { unicodeFunctions } from './text/unicode.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
+  uuidFunctions,
+  bitFunctions,
+  byteaFunctions,
+  conversionFunctions,
+  unicodeFunctions,
+  formattingFunctions,
+  stringFunctions,
+  searchFunctions,
+  likeFunctions,
+  regexFunctions,
   arrayFunctions,
   datetimeFunctions,
   enumFunctions,

@@ -4,6 +4,9 @@ import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Type } from '../schema/signature.ts';
 import { arrayTypes } from './array/family.ts';
 import type { TypeBehaviour, TypeFamily } from './behaviour.ts';
+import { bitTypes } from './binary/bit-string.ts';
+import { byteaTypes } from './binary/bytea.ts';
+import { uuidTypes } from './binary/uuid.ts';
 import { booleanTypes } from './boolean.ts';
 import { datetimeTypes } from './datetime/family.ts';
 import type { Oid } from './datum.ts';
@@ -16,6 +19,9 @@ import { recordTypes } from './record/family.ts';
 import { textTypes } from './text/text-types.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
+  uuidTypes,
+  bitTypes,
+  byteaTypes,
   arrayTypes,
   booleanTypes,
   datetimeTypes,
