@@ -1,6 +1,6 @@
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
-import { displayName } from '../schema/names.ts';
+import { displayName } from '../schema/search-path.ts';
 import type { Oid } from './datum.ts';
 import { formatModifier } from './modifiers.ts';
 

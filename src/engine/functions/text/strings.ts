@@ -1,9 +1,9 @@
 import { constants } from 'node:buffer';
 import { PgError } from '../../errors.ts';
+import { truncateName } from '../../schema/names.ts';
 import { outOfRange } from '../../types/numbers/int64.ts';
 import {
   characterCount,
-  clipToBytes,
   codePointOf,
   compareCodePoints,
   hasSurrogates,
@@ -12,14 +12,7 @@ import {
 } from '../../types/text/characters.ts';
 import { type Collator, collatorOf } from '../../types/text/collation.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../types/text/letter-case.ts';
-import {
-  byteOfChar,
-  charOfByte,
-  clipName,
-  fitBpchar,
-  fitVarchar,
-  singleByteChar,
-} from '../../types/text/text-types.ts';
+import { byteOfChar, charOfByte, fitBpchar, fitVarchar, singleByteChar } from '../../types/text/text-types.ts';
 import { atSite, type FunctionFamily, type Implementation } from '../implementation.ts';
 import { overlayOf, substringOf, trimmedSpan } from './positions.ts';
 
@@ -117,14 +110,14 @@ export const stringFunctions: FunctionFamily = {
   'upper(text)': collated(upperCase),
   initcap: collated(titleCase),
   casefold: collated(foldCase),
-  nameconcatoid: (name: string, oid: number) => `${clipToBytes(name, 62 - `${oid}`.length)}_${oid}`,
+  nameconcatoid: (name: string, oid: number) => `${truncateName(name, 62 - `${oid}`.length)}_${oid}`,
 
   'varchar(varchar,int4,bool)': fitVarchar,
   'bpchar(bpchar,int4,bool)': fitBpchar,
   name_text: same,
   name_bpchar: same,
-  text_name: clipName,
-  bpchar_name: (text: string) => trimPadding(clipName(text)),
+  text_name: truncateName,
+  bpchar_name: (text: string) => trimPadding(truncateName(text)),
   text_char: (text: string) => singleByteChar.parse(text, -1),
   char_text: singleByteChar.format,
   char_bpchar: singleByteChar.format,

@@ -42,12 +42,6 @@ export function trimPadding(text: string): string {
   return end === text.length ? text : text.slice(0, end);
 }
 
-/** The longest prefix of whole characters that fits in so many bytes of UTF-8. */
-export function clipToBytes(text: string, limit: number): string {
-  if (text.length * 3 <= limit || Buffer.byteLength(text) <= limit) return text;
-  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(limit)).read);
-}
-
 export const describeBytes = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => `0x${byte.toString(16).padStart(2, '0')}`).join(' ');
 

@@ -1,13 +1,10 @@
 import { PgError } from '../../errors.ts';
 import { COLLATION } from '../../facts/oids.ts';
+import { MAXIMUM_NAME_LENGTH, truncateName } from '../../schema/names.ts';
 import type { TypeBehaviour, TypeFamily, TypeSite } from '../behaviour.ts';
 import { exactly } from '../binary-form.ts';
-import { characterCount, clipToBytes, decodeUtf8, sliceCharacters, trimPadding } from './characters.ts';
+import { characterCount, decodeUtf8, sliceCharacters, trimPadding } from './characters.ts';
 import { C_COLLATOR, type Collator, collatorOf } from './collation.ts';
-
-const NAME_BYTES = 63;
-
-export const clipName = (text: string): string => clipToBytes(text, NAME_BYTES);
 
 /** An explicit cast cuts anything off; otherwise only spaces may go. */
 function limitLength(text: string, limit: number, explicit: boolean, typeName: string): string {
@@ -52,9 +49,9 @@ function bpchar({ session, collation }: TypeSite): TypeBehaviour<string> {
 
 function name({ session, collation }: TypeSite): TypeBehaviour<string> {
   return {
-    ...stringType(collatorOf(session, collation || COLLATION.C), clipName),
+    ...stringType(collatorOf(session, collation || COLLATION.C), (text) => truncateName(text)),
     receive(bytes) {
-      if (bytes.length <= NAME_BYTES) return decodeUtf8(bytes);
+      if (bytes.length <= MAXIMUM_NAME_LENGTH) return decodeUtf8(bytes);
       throw new PgError('name_too_long', 'identifier too long', {
         detail: 'Identifier must be less than 64 characters.',
       });
