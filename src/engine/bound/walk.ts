@@ -34,6 +34,8 @@ export function visitQuery(query: Query, visitor: Visitor): void {
 
 type Test = (expression: Expression) => boolean;
 
+export const isSetCall: Test = (expression) => expression.kind === 'call' && expression.returnsSet;
+
 /** The first match, without going into subqueries. */
 export function findOperand(expression: Expression, test: Test): Expression | undefined {
   if (test(expression)) return expression;
@@ -93,4 +95,14 @@ export function attnumsOf(root: Expression, range: RangeId): Set<number> {
     },
   });
   return attnums;
+}
+
+export function readsRange(query: Query, range: RangeId): boolean {
+  let found = false;
+  visitQuery(query, {
+    expression(expression) {
+      found ||= expression.kind === 'column' && expression.range === range;
+    },
+  });
+  return found;
 }
