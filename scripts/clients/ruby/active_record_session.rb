@@ -14,7 +14,7 @@ else
   raise "expected #{kind}"
 end
 
-ActiveRecord::Base.establish_connection(ENV.fetch('DATABASE_URL'))
+ActiveRecord::Base.establish_connection(url: ENV.fetch('DATABASE_URL'), application_name: 'bookshop')
 ActiveRecord::Migration.verbose = false
 
 class CreateReviews < ActiveRecord::Migration[6.1]
