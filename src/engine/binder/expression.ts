@@ -18,6 +18,7 @@ import { bindColumnReference } from './column-reference.ts';
 import { bindCase, bindCoalesce, bindExtremum } from './conditional.ts';
 import { bindArray, bindRow, bindTypeCast } from './constructor.ts';
 import { bindIndirection } from './indirection.ts';
+import { JSON_BINDERS } from './json/syntax.ts';
 import { bindLiteral } from './literal.ts';
 import { startOfNode } from './location.ts';
 import { bindOperatorExpression } from './operator-expression.ts';
@@ -89,6 +90,7 @@ function refuseXml(_: Scope, { location }: { location?: number }): never {
 }
 
 const BINDERS: ExpressionBinders = {
+  ...JSON_BINDERS,
   A_ArrayExpr: bindArray,
   A_Const: (scope, node) => bindLiteral(scope.session, node),
   A_Expr: bindOperatorExpression,

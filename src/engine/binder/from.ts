@@ -8,6 +8,7 @@ import { coerceArgument } from './coerce.ts';
 import { bindFunctionItem } from './from-function.ts';
 import { type BoundFromItem, bindNamedItem, bindSampledItem } from './from-relation.ts';
 import { bindJoin } from './join.ts';
+import { bindJsonTable } from './json/json-table.ts';
 import { startOfNode } from './location.ts';
 import { rangeBase, rangeItem, requireDistinctNames } from './name-items.ts';
 import { labelOf, type Place } from './place.ts';
@@ -30,7 +31,8 @@ function bindFromItem(scope: Scope, node: Node | undefined): BoundFromItem {
   if ('RangeSubselect' in node) return bindSubqueryItem(scope, node.RangeSubselect);
   if ('RangeFunction' in node) return bindFunctionItem(scope, node.RangeFunction);
   if ('RangeTableSample' in node) return bindSampledItem(scope, node.RangeTableSample);
-  throw unsupported('JsonTable' in node ? 'JSON_TABLE' : 'XMLTABLE', startOfNode(node));
+  if ('JsonTable' in node) return bindJsonTable(scope, node.JsonTable);
+  throw unsupported('XMLTABLE', startOfNode(node));
 }
 
 /** Binds a FROM list and brings its names into sight. While it is bound, only LATERAL items see those before them. */

@@ -14,6 +14,7 @@ import { datetimeFunctions } from './datetime/family.ts';
 import { derivedImplementation } from './derived.ts';
 import { enumFunctions } from './enum.ts';
 import type { FunctionFamily, Implementation } from './implementation.ts';
+import { jsonFunctions } from './json/family.ts';
 import { floatFunctions } from './numbers/float.ts';
 import { inRangeFunctions } from './numbers/in-range.ts';
 import { integerFunctions } from './numbers/integer.ts';
@@ -31,31 +32,32 @@ import { stringFunctions } from './text/strings.ts';
 import { unicodeFunctions } from './text/unicode.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
-  uuidFunctions,
+  arrayFunctions,
   bitFunctions,
   byteaFunctions,
   conversionFunctions,
-  unicodeFunctions,
-  formattingFunctions,
-  stringFunctions,
-  searchFunctions,
-  likeFunctions,
-  regexFunctions,
-  arrayFunctions,
   datetimeFunctions,
   enumFunctions,
   exactStatistics,
   floatFunctions,
   floatStatistics,
+  formattingFunctions,
   generalAggregates,
   inRangeFunctions,
   integerFunctions,
+  jsonFunctions,
+  likeFunctions,
   numericFunctions,
   orderedSetAggregates,
   rangeFunctions,
   recordFunctions,
+  regexFunctions,
+  searchFunctions,
   seriesFunctions,
+  stringFunctions,
   trigonometricFunctions,
+  unicodeFunctions,
+  uuidFunctions,
 ];
 
 /** The implementation under exactly this key. An intrinsic has no routine, so it is found by its name alone. */

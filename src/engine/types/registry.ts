@@ -11,6 +11,7 @@ import { booleanTypes } from './boolean.ts';
 import { datetimeTypes } from './datetime/family.ts';
 import type { Oid } from './datum.ts';
 import { enumTypes } from './enum.ts';
+import { jsonTypes } from './json/family.ts';
 import { floatTypes } from './numbers/float.ts';
 import { integerTypes } from './numbers/integer.ts';
 import { numericTypes } from './numbers/numeric-type.ts';
@@ -19,19 +20,20 @@ import { recordTypes } from './record/family.ts';
 import { textTypes } from './text/text-types.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
-  uuidTypes,
-  bitTypes,
-  byteaTypes,
   arrayTypes,
+  bitTypes,
   booleanTypes,
+  byteaTypes,
   datetimeTypes,
   enumTypes,
   floatTypes,
   integerTypes,
+  jsonTypes,
   numericTypes,
   rangeTypes,
   recordTypes,
   textTypes,
+  uuidTypes,
 ];
 
 const BEHAVIOURS = Symbol('type behaviours');

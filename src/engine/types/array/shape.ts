@@ -52,7 +52,12 @@ export function formatDimensions(dimensions: readonly Dimension[]): string {
 }
 
 /** Rebuilds the nesting of an array from the inside out: `group` gets the items of one innermost remaining level. */
-export function foldDimensions<T>(dimensions: readonly Dimension[], items: T[], group: (items: T[]) => T): T {
+export function foldDimensions<T>(
+  dimensions: readonly Dimension[],
+  items: T[],
+  group: (items: T[]) => T,
+  groupOutermost = group,
+): T {
   let level = items;
   for (let depth = dimensions.length - 1; depth > 0; depth--) {
     const { length } = dimensions[depth];
@@ -60,5 +65,5 @@ export function foldDimensions<T>(dimensions: readonly Dimension[], items: T[], 
     for (let start = 0; start < level.length; start += length) groups.push(group(level.slice(start, start + length)));
     level = groups;
   }
-  return group(level);
+  return groupOutermost(level);
 }

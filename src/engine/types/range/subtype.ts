@@ -1,6 +1,6 @@
 import { required, unsupported } from '../../errors.ts';
+import { immediateCall } from '../../runtime/immediate-call.ts';
 import type { Session } from '../../runtime/session.ts';
-import { runNow } from '../../runtime/task.ts';
 import type { Type } from '../../schema/signature.ts';
 import type { TypeSite } from '../behaviour.ts';
 import { checkedDate, isInfinite } from '../datetime/timestamp.ts';
@@ -26,21 +26,13 @@ function customOrder(session: Session, { operatorClass, subtype, collation }: Ra
   const support = catalog
     .get('operatorFamily', family)
     .routines.find(({ number, left, right }) => number === 1 && left === inputType && right === inputType);
-  const routine = catalog.get('routine', required(support, 'a comparison function').routine);
-  const implementation = session.implementationOf(routine);
-  const site = {
+  const compare = immediateCall(
     session,
-    argumentTypes: [subtype, subtype],
-    resultType: routine.resultType,
-    resultTypmod: -1,
+    required(support, 'a comparison function').routine,
+    [subtype, subtype],
     collation,
-    variadicArray: false,
-  };
-  if (typeof implementation === 'function') return implementation as (left: Datum, right: Datum) => number;
-  if (implementation.kind === 'scalar') return implementation.bind(site) as (left: Datum, right: Datum) => number;
-  if (implementation.kind !== 'task') throw unsupported('a comparison function that returns a set');
-  const task = implementation.bind(site);
-  return (left: Datum, right: Datum) => Number(runNow(task(left as never, right as never)));
+  );
+  return (left: Datum, right: Datum) => Number(compare(left, right));
 }
 
 export interface Subtype {
