@@ -39,6 +39,12 @@ function bindElement(list: TargetList, node: Node): GroupingElement {
 const keysOf = (element: GroupingElement): readonly number[] =>
   element.kind === 'keys' ? element.targets : element.elements.flatMap(keysOf);
 
+function subsetsOf([first, ...rest]: readonly GroupingElement[]): number[][] {
+  if (!first) return [[]];
+  const without = subsetsOf(rest);
+  return [...without.map((set) => [...keysOf(first), ...set]), ...without];
+}
+
 function expand(element: GroupingElement): (readonly number[])[] {
   if (element.kind === 'keys') return [element.targets];
   const { elements } = element;
@@ -48,10 +54,7 @@ function expand(element: GroupingElement): (readonly number[])[] {
     case 'rollup':
       return [...elements.keys(), elements.length].reverse().map((length) => elements.slice(0, length).flatMap(keysOf));
     case 'cube':
-      return elements.reduceRight<number[][]>(
-        (sets, part) => [...sets.map((set) => [...keysOf(part), ...set]), ...sets],
-        [[]],
-      );
+      return subsetsOf(elements);
   }
 }
 

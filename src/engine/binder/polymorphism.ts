@@ -46,11 +46,13 @@ function solveFamily(catalog: Catalog, family: Family, uses: readonly (readonly 
       // Statistics columns are of the type anyarray itself, and say nothing of their elements.
       if (actual === TYPE.anyarray && family === 'exact') return { array: actual };
       const element = elementTypeOf(catalog, base.oid);
-      if (element === undefined || (family === 'exact' && (solution.array ??= base.oid) !== base.oid)) return undefined;
+      if (family === 'exact') solution.array ??= base.oid;
+      if (element === undefined || (solution.array ?? base.oid) !== base.oid) return undefined;
       elements.push(element);
     } else if (role === 'range' || role === 'multirange') {
       const range = role === 'range' ? base : catalog.find('type', base.rangeType ?? 0);
-      if (!range?.range || (solution.range ??= range.oid) !== range.oid) return undefined;
+      solution.range ??= range?.oid;
+      if (!range?.range || solution.range !== range.oid) return undefined;
       elements.push(range.range.subtype);
     } else {
       elements.push(actual);

@@ -11,9 +11,9 @@ export function substituteColumn(
   rewriting: Rewriting,
   relation: Relation,
   column: Column,
-  valueOf: (attnum: number) => Expression,
+  valueAt: (attnum: number) => Expression,
 ): Expression {
-  const copyOf = (attnum: number) => copyExpression(valueOf(attnum), rewriting.newId);
+  const copyOf = (attnum: number) => copyExpression(valueAt(attnum), rewriting.newId);
   if (column.attnum !== WHOLE_ROW) return copyOf(column.attnum);
   const args = relation.columns.map(({ attnum, dropped }) => (dropped ? constant(null, TYPE.int4) : copyOf(attnum)));
   return {
