@@ -13,17 +13,29 @@ import { uuidFunctions } from './binary/uuid.ts';
 import { datetimeFunctions } from './datetime/family.ts';
 import { derivedImplementation } from './derived.ts';
 import { enumFunctions } from './enum.ts';
+import { boxFunctions } from './geometry/boxes.ts';
+import { circleFunctions } from './geometry/circles.ts';
+import { lineFunctions } from './geometry/lines.ts';
+import { pathFunctions } from './geometry/paths.ts';
+import { pointFunctions } from './geometry/points.ts';
 import type { FunctionFamily, Implementation } from './implementation.ts';
 import { jsonFunctions } from './json/family.ts';
+import { inetFunctions } from './network/inet.ts';
+import { macAddressFunctions } from './network/mac-address.ts';
+import { numberFormatFunctions } from './number-format/number-format.ts';
 import { floatFunctions } from './numbers/float.ts';
 import { inRangeFunctions } from './numbers/in-range.ts';
 import { integerFunctions } from './numbers/integer.ts';
+import { moneyFunctions } from './numbers/money.ts';
 import { numericFunctions } from './numbers/numeric.ts';
+import { randomFunctions } from './numbers/random.ts';
 import { seriesFunctions } from './numbers/series.ts';
 import { trigonometricFunctions } from './numbers/trigonometry.ts';
 import { rangeFunctions } from './range/family.ts';
 import { recordFunctions } from './record.ts';
 import { regexFunctions } from './regex/regex-functions.ts';
+import { byteSizeFunctions } from './system/byte-sizes.ts';
+import { identifierFunctions } from './system/identifiers.ts';
 import { conversionFunctions } from './text/conversion.ts';
 import { formattingFunctions } from './text/formatting.ts';
 import { likeFunctions } from './text/like.ts';
@@ -32,6 +44,18 @@ import { stringFunctions } from './text/strings.ts';
 import { unicodeFunctions } from './text/unicode.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
+  byteSizeFunctions,
+  identifierFunctions,
+  circleFunctions,
+  pathFunctions,
+  boxFunctions,
+  lineFunctions,
+  pointFunctions,
+  randomFunctions,
+  numberFormatFunctions,
+  moneyFunctions,
+  macAddressFunctions,
+  inetFunctions,
   arrayFunctions,
   bitFunctions,
   byteaFunctions,

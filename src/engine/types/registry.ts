@@ -11,15 +11,25 @@ import { booleanTypes } from './boolean.ts';
 import { datetimeTypes } from './datetime/family.ts';
 import type { Oid } from './datum.ts';
 import { enumTypes } from './enum.ts';
+import { geometryTypes } from './geometry/geometry-types.ts';
 import { jsonTypes } from './json/family.ts';
+import { inetTypes } from './network/inet.ts';
+import { macAddressTypes } from './network/mac-address.ts';
 import { floatTypes } from './numbers/float.ts';
 import { integerTypes } from './numbers/integer.ts';
+import { moneyTypes } from './numbers/money.ts';
 import { numericTypes } from './numbers/numeric-type.ts';
 import { rangeTypes } from './range/family.ts';
 import { recordTypes } from './record/family.ts';
+import { locationTypes } from './system/locations.ts';
 import { textTypes } from './text/text-types.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
+  locationTypes,
+  geometryTypes,
+  moneyTypes,
+  macAddressTypes,
+  inetTypes,
   arrayTypes,
   bitTypes,
   booleanTypes,

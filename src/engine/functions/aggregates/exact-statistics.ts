@@ -14,6 +14,7 @@ import {
   shiftLeft,
 } from '../../types/numbers/numeric.ts';
 import { aggregate, type FunctionFamily, type Implementation } from '../implementation.ts';
+import { addMoney } from '../numbers/money.ts';
 import { squareRootToScale } from '../numbers/numeric-powers.ts';
 import { folding } from './general.ts';
 
@@ -137,6 +138,7 @@ export const exactStatistics: FunctionFamily = {
   ...Object.fromEntries(['int2', 'int4', 'int8', 'numeric'].flatMap(familyOf)),
   'sum(int2)': folding(addInt64),
   'sum(int4)': folding(addInt64),
+  'sum(money)': folding(addMoney),
   'sum(int8)': overMoments('int8', false, total),
   'sum(numeric)': overMoments('numeric', false, total),
 
