@@ -1,5 +1,5 @@
 import { withoutImplicitCasts } from '../bound/equal.ts';
-import type { Expression, ExpressionOf } from '../bound/expression.ts';
+import type { Expression, ExpressionKind, ExpressionOf } from '../bound/expression.ts';
 import { quoteIdentifier } from '../schema/names.ts';
 import { fieldsOf, isRowType } from '../schema/type-info.ts';
 import { formatType } from '../types/format-type.ts';
@@ -89,141 +89,121 @@ function printSubquery(printer: Printer, { form, query, test }: ExpressionOf<'su
   printer.write(')');
 }
 
-/** The operations that are written with words or symbols around their operands. */
-function infixPieces(printer: Printer, expression: Expression): readonly Piece[] | undefined {
-  const { session } = printer;
-  switch (expression.kind) {
-    case 'operator': {
-      const [first, second] = expression.args;
-      const name = operatorName(session, expression.operator);
-      return second ? [first, ` ${name} `, second] : [`${name} `, first];
-    }
-    case 'distinct':
-      return [expression.args[0], ' IS DISTINCT FROM ', expression.args[1]];
-    case 'arrayComparison': {
-      const [value, array] = expression.args;
-      const cast = array.kind === 'subquery' && array.form === 'scalar' ? castText(printer, array) : '';
-      return [
-        value,
-        ` ${operatorName(session, expression.operator)} ${expression.quantifier.toUpperCase()} (`,
-        array,
-        `${cast})`,
-      ];
-    }
-    case 'nullTest': {
-      const { operand, negated, fieldwise } = expression;
-      if (fieldwise || !isRowType(printer.catalog, operand.type))
-        return [operand, negated ? ' IS NOT NULL' : ' IS NULL'];
-      return [operand, negated ? ' IS DISTINCT FROM NULL' : ' IS NOT DISTINCT FROM NULL'];
-    }
-    case 'and':
-    case 'or':
-      return expression.args.flatMap((arg) => [` ${expression.kind.toUpperCase()} `, arg]).slice(1);
-    case 'not':
-      return ['NOT ', expression.operand];
-    case 'booleanTest':
-      return [
-        expression.operand,
-        ` IS ${expression.negated ? 'NOT ' : ''}${String(expression.value ?? 'unknown').toUpperCase()}`,
-      ];
-    case 'collate':
-      return [expression.operand, ` COLLATE ${collationName(session, expression.collation)}`];
-    default:
-      return undefined;
-  }
+function printArrayComparison(printer: Printer, comparison: ExpressionOf<'arrayComparison'>): void {
+  const [value, array] = comparison.args;
+  const operator = ` ${operatorName(printer.session, comparison.operator)} ${comparison.quantifier.toUpperCase()} (`;
+  // Without a cast, a scalar subquery here would read back as a quantified one.
+  const cast = array.kind === 'subquery' && array.form === 'scalar' ? castText(printer, array) : '';
+  printInfix(printer, comparison, true, [value, operator, array, `${cast})`]);
 }
 
-function printOther(printer: Printer, expression: Expression, showImplicit: boolean): void {
-  switch (expression.kind) {
-    case 'constant':
-      return printer.write(constantText(printer.session, expression, 'ifNeeded'));
-    case 'parameter':
-      return printParameter(printer, expression);
-    case 'placeholder':
-      return printer.write('VALUE');
-    case 'default':
-      return printer.write('DEFAULT');
-    case 'mergeAction':
-      return printer.write('MERGE_ACTION()');
-    case 'currentOf':
-      return printer.write(
-        `CURRENT OF ${expression.cursor.kind === 'constant' ? quoteIdentifier(String(expression.cursor.value)) : ''}`,
-      );
-    case 'call':
-      return printCall(printer, expression, showImplicit);
-    case 'intrinsic':
-      return printIntrinsic(printer, expression);
-    case 'aggregate':
-      return printAggregate(printer, expression);
-    case 'window':
-      return printWindowCall(printer, expression);
-    case 'grouping':
-    case 'coalesce':
-    case 'nullIf':
-      return printFunctionLike(printer, expression.kind.toUpperCase(), expression.args);
-    case 'extremum':
-      return printFunctionLike(printer, expression.which.toUpperCase(), expression.args);
-    case 'case':
-      return printCase(printer, expression);
-    case 'array':
-      printer.write('ARRAY[');
-      printer.expressions(expression.elements);
-      return printer.write(expression.elements.length > 0 ? ']' : `]${castText(printer, expression)}`);
-    case 'row': {
-      const fields = fieldsOf(printer.catalog, expression.type);
-      printRow(
-        printer,
-        expression.args.filter((_, index) => !fields?.[index]?.dropped),
-      );
-      return printer.write(expression.syntax === 'explicitCast' ? castText(printer, expression) : '');
-    }
-    case 'rowComparison': {
-      const operator = ` ${operatorName(printer.session, expression.steps[0].operator)} `;
-      return printer.parenthesized(true, () =>
-        printer.list([expression.left, expression.right], (side) => printRow(printer, side), operator),
-      );
-    }
-    case 'field': {
-      const { operand, attnum, name } = expression;
-      printer.parenthesized(operand.kind !== 'subscript' && operand.kind !== 'field', () =>
-        printer.expression(operand, true),
-      );
-      return printer.write(`.${fieldName(printer, operand, attnum, name)}`);
-    }
-    case 'fieldUpdate':
-      return printer.expression(expression.value, showImplicit);
-    case 'subscript': {
-      const { container } = expression;
-      printer.parenthesized(container.kind !== 'column' && container.kind !== 'field', () =>
-        printer.expression(container, showImplicit),
-      );
-      return printSubscripts(printer, expression);
-    }
-    case 'relabel':
-    case 'textCast':
-    case 'arrayCast':
-    case 'rowCast':
-    case 'domainCast':
-      return printCast(printer, expression, expression.operand, showImplicit);
-    case 'subquery':
-      return printSubquery(printer, expression);
-    default:
-      throw new Error(`no way to print a ${expression.kind}`);
-  }
+function printNullTest(printer: Printer, test: ExpressionOf<'nullTest'>): void {
+  const { operand, negated, fieldwise } = test;
+  const isWholeValue = !fieldwise && isRowType(printer.catalog, operand.type);
+  const words = `${negated === isWholeValue ? '' : 'NOT '}${isWholeValue ? 'DISTINCT FROM ' : ''}`;
+  printInfix(printer, test, true, [operand, ` IS ${words}NULL`]);
 }
 
-const SHOWS_OPERAND_CASTS: ReadonlySet<Expression['kind']> = new Set([
-  'operator',
-  'distinct',
-  'arrayComparison',
-  'nullTest',
-]);
+function printConnective(printer: Printer, connective: ExpressionOf<'and' | 'or'>): void {
+  const pieces = connective.args.flatMap((arg) => [` ${connective.kind.toUpperCase()} `, arg]);
+  printInfix(printer, connective, false, pieces.slice(1));
+}
+
+function printNamedByKind(printer: Printer, { kind, args }: ExpressionOf<'grouping' | 'coalesce' | 'nullIf'>): void {
+  printFunctionLike(printer, kind.toUpperCase(), args);
+}
+
+function printConversion(
+  printer: Printer,
+  cast: Extract<Expression, { operand: Expression; syntax: string }>,
+  showImplicit: boolean,
+): void {
+  printCast(printer, cast, cast.operand, showImplicit);
+}
+
+type Printers = {
+  readonly [Kind in ExpressionKind]: (printer: Printer, expression: ExpressionOf<Kind>, showImplicit: boolean) => void;
+};
+
+const PRINTERS: Omit<Printers, 'column'> = {
+  aggregate: printAggregate,
+  and: printConnective,
+  array(printer, array) {
+    printer.write('ARRAY[');
+    printer.expressions(array.elements);
+    printer.write(array.elements.length > 0 ? ']' : `]${castText(printer, array)}`);
+  },
+  arrayCast: printConversion,
+  arrayComparison: printArrayComparison,
+  booleanTest(printer, test) {
+    const words = ` IS ${test.negated ? 'NOT ' : ''}${String(test.value ?? 'unknown').toUpperCase()}`;
+    printInfix(printer, test, false, [test.operand, words]);
+  },
+  call: printCall,
+  case: printCase,
+  coalesce: printNamedByKind,
+  collate(printer, collate, showImplicit) {
+    printInfix(printer, collate, showImplicit, [
+      collate.operand,
+      ` COLLATE ${collationName(printer.session, collate.collation)}`,
+    ]);
+  },
+  constant: (printer, constant) => printer.write(constantText(printer.session, constant, 'ifNeeded')),
+  currentOf: (printer, { cursor }) =>
+    printer.write(`CURRENT OF ${quoteIdentifier(cursor.kind === 'constant' ? String(cursor.value) : '')}`),
+  default: (printer) => printer.write('DEFAULT'),
+  distinct: (printer, test) => printInfix(printer, test, true, [test.args[0], ' IS DISTINCT FROM ', test.args[1]]),
+  domainCast: printConversion,
+  extremum: (printer, { which, args }) => printFunctionLike(printer, which.toUpperCase(), args),
+  field(printer, { operand, attnum, name }) {
+    printer.parenthesized(operand.kind !== 'subscript' && operand.kind !== 'field', () =>
+      printer.expression(operand, true),
+    );
+    printer.write(`.${fieldName(printer, operand, attnum, name)}`);
+  },
+  fieldUpdate: (printer, { value }, showImplicit) => printer.expression(value, showImplicit),
+  grouping: printNamedByKind,
+  intrinsic: printIntrinsic,
+  mergeAction: (printer) => printer.write('MERGE_ACTION()'),
+  not: (printer, not) => printInfix(printer, not, false, ['NOT ', not.operand]),
+  nullIf: printNamedByKind,
+  nullTest: printNullTest,
+  operator(printer, operation) {
+    const [first, second] = operation.args;
+    const name = operatorName(printer.session, operation.operator);
+    printInfix(printer, operation, true, second ? [first, ` ${name} `, second] : [`${name} `, first]);
+  },
+  or: printConnective,
+  parameter: printParameter,
+  placeholder: (printer) => printer.write('VALUE'),
+  relabel: printConversion,
+  row(printer, row) {
+    const fields = fieldsOf(printer.catalog, row.type);
+    printRow(
+      printer,
+      row.args.filter((_, index) => !fields?.[index]?.dropped),
+    );
+    if (row.syntax === 'explicitCast') printer.write(castText(printer, row));
+  },
+  rowCast: printConversion,
+  rowComparison(printer, { left, right, steps }) {
+    const operator = ` ${operatorName(printer.session, steps[0].operator)} `;
+    printer.parenthesized(true, () => printer.list([left, right], (side) => printRow(printer, side), operator));
+  },
+  subquery: printSubquery,
+  subscript(printer, subscript, showImplicit) {
+    const { container } = subscript;
+    printer.parenthesized(container.kind !== 'column' && container.kind !== 'field', () =>
+      printer.expression(container, showImplicit),
+    );
+    printSubscripts(printer, subscript);
+  },
+  textCast: printConversion,
+  window: printWindowCall,
+};
 
 export function printExpression(printer: Printer, expression: Expression, showImplicit: boolean): void {
   const column = columnNameOf(printer, expression);
-  const pieces = infixPieces(printer, expression);
-  const showsCasts = expression.kind === 'collate' ? showImplicit : SHOWS_OPERAND_CASTS.has(expression.kind);
   if (column) printColumn(printer, column);
-  else if (pieces) printInfix(printer, expression, showsCasts, pieces);
-  else printOther(printer, expression, showImplicit);
+  else if (expression.kind !== 'column') PRINTERS[expression.kind](printer, expression as never, showImplicit);
 }

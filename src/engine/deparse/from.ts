@@ -8,7 +8,7 @@ import { displayName, fullName } from '../schema/search-path.ts';
 import { formatType } from '../types/format-type.ts';
 import { printListItem } from './column.ts';
 import { collationName } from './constant.ts';
-import { printOperation } from './precedence.ts';
+import { looksLikeCall, printOperation } from './precedence.ts';
 import { INDENT, type Printer } from './printer.ts';
 
 export const nameList = (names: readonly (string | undefined)[]): string =>
@@ -44,10 +44,7 @@ function columnDefinitions(
 
 /** The grammar takes only what looks like a function call here. */
 function printFunction(printer: Printer, call: Expression): void {
-  const isCall =
-    call.kind === 'call'
-      ? !call.syntax.endsWith('Cast')
-      : ['nullIf', 'coalesce', 'extremum', 'intrinsic'].includes(call.kind);
+  const isCall = looksLikeCall(call);
   if (!isCall) printer.write('CAST(');
   printer.expression(call, isCall);
   if (!isCall) printer.write(` AS ${formatType(printer.session, call.type, call.typmod)})`);

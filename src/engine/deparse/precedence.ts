@@ -71,3 +71,9 @@ export function printOperand(printer: Printer, operand: Expression, parent: Expr
 export function printOperation(printer: Printer, print: () => void): void {
   printer.parenthesized(!printer.style.pretty, print);
 }
+
+/** Whether its text has the form of a function call, which some places take without parentheses. */
+export function looksLikeCall(expression: Expression): boolean {
+  if (expression.kind === 'call') return expression.syntax === 'call' || expression.syntax === 'sql';
+  return ['nullIf', 'coalesce', 'extremum', 'intrinsic'].includes(expression.kind);
+}

@@ -1,4 +1,5 @@
 import { LANGUAGE } from '../facts/oids.ts';
+import { definitionFunctions } from '../pg-catalog/functions/definitions.ts';
 import { builtinObjects } from '../schema/builtin-objects.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Routine } from '../schema/signature.ts';
@@ -61,6 +62,7 @@ const FAMILIES: readonly FunctionFamily[] = [
   byteaFunctions,
   conversionFunctions,
   datetimeFunctions,
+  definitionFunctions,
   enumFunctions,
   exactStatistics,
   floatFunctions,
