@@ -1,31 +1,60 @@
-import type { Expression } from '../bound/expression.ts';
+/** The executor's entry points: from bound trees to functions that run them. */
+import { selectOf } from '../bound/build.ts';
+import { type Expression, OWN_ROW } from '../bound/expression.ts';
 import type { CommonTable, Select } from '../bound/query.ts';
-import { unsupported } from '../errors.ts';
-import type { Execution, InputRow, RowStream } from '../runtime/execution.ts';
+import { optimize } from '../optimizer/optimize.ts';
+import { translateQuery } from '../plan/translate-select.ts';
+import { hasSubplan } from '../plan/traverse.ts';
+import { type Execution, type InputRow, newExecution, type RowStream } from '../runtime/execution.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Datum, Row } from '../types/datum.ts';
+import { queryProgram, rowProgram, singleRowProgram } from './program.ts';
 
 export interface CompiledQuery {
+  /** The rows hold the targets that are not hidden. */
   open(execution: Execution): RowStream;
 }
 
-export function compileQuery(_session: Session, _select: Select, _tables: readonly CommonTable[] = []): CompiledQuery {
-  throw unsupported('running a query');
+/** No range has this id, so it can name a query level that exists only here. */
+const NO_LEVEL = -2;
+
+/**
+ * A column of a range that the query does not scan is read from `execution.inputRows`. `commonTables` are the WITH
+ * items of the enclosing statement; the rows of a data-modifying one are in `execution.computed`, under its id.
+ */
+export function compileQuery(
+  session: Session,
+  select: Select,
+  commonTables: readonly CommonTable[] = [],
+): CompiledQuery {
+  return { open: queryProgram(session, optimize(session, translateQuery(session.catalog, select, commonTables))) };
 }
 
 export function compileExpressions(
-  _session: Session,
-  _expressions: readonly Expression[],
-  _tables: readonly CommonTable[] = [],
+  session: Session,
+  expressions: readonly Expression[],
+  commonTables: readonly CommonTable[] = [],
 ): (execution: Execution) => Task<Row> {
-  throw unsupported('evaluating an expression');
+  const select = selectOf(
+    NO_LEVEL,
+    [],
+    expressions.map((expression) => ({ name: '?column?', expression })),
+  );
+  return singleRowProgram(session, optimize(session, translateQuery(session.catalog, select, commonTables)));
 }
 
-export function compileRowFunction(_session: Session, _list: readonly Expression[]): (row: InputRow) => Task<Row> {
-  throw unsupported('evaluating an expression');
+/** For expressions over OWN_ROW, such as checks, index keys and defaults. */
+export function compileRowFunction(session: Session, expressions: readonly Expression[]): (row: InputRow) => Task<Row> {
+  if (!expressions.some(hasSubplan)) return rowProgram(session, expressions);
+  const run = compileExpressions(session, expressions);
+  return (row) => {
+    const execution = newExecution(session.transaction.snapshot());
+    execution.inputRows[OWN_ROW] = row;
+    return run(execution);
+  };
 }
 
-export function* evaluate(_session: Session, _expression: Expression): Task<Datum> {
-  throw unsupported('evaluating an expression');
+export function* evaluate(session: Session, expression: Expression): Task<Datum> {
+  return expression.kind === 'constant' ? expression.value : (yield* compileRowFunction(session, [expression])([]))[0];
 }

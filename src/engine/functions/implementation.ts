@@ -33,6 +33,10 @@ export interface Aggregator<State = unknown> {
   add(state: State, ...args: never[]): State;
   /** Leaves the state usable, since a window calls it for each row. An ordered-set aggregate gets its direct arguments. */
   finish(state: State, ...directArguments: never[]): Datum;
+  /** Undoes the oldest `add` still in the state. Undefined if it cannot, and the state is then thrown away. */
+  remove?(state: State, ...args: never[]): State | undefined;
+  /** The variant, with `remove`, for a window frame whose start moves. */
+  readonly moving?: Aggregator;
 }
 
 export interface AggregateSite extends CallSite {

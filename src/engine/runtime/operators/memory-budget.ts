@@ -1,0 +1,33 @@
+import { getHeapStatistics } from 'node:v8';
+import { PgError } from '../../errors.ts';
+import type { Session } from '../session.ts';
+
+export const MEMORY_LIMIT_SETTING = 'pgparity.query_memory_limit';
+/** Past this share of the JavaScript heap a query fails, so that the server does not. */
+const SAFE_HEAP_SHARE = 0.8;
+const BYTES_PER_KILOBYTE = 1024;
+
+/** What one run of a query holds in hash tables, sorts and stored rows. Operators report every few thousand rows. */
+export class MemoryBudget {
+  private readonly bytesByOperator = new Map<number, number>();
+  private total = 0;
+
+  constructor(private readonly session: Session) {}
+
+  /** An operator that runs again starts afresh, so each report replaces its last. */
+  report(operator: number, bytes: number): void {
+    this.total += bytes - (this.bytesByOperator.get(operator) ?? 0);
+    this.bytesByOperator.set(operator, bytes);
+    const { settings } = this.session;
+    if (this.total > settings.number(MEMORY_LIMIT_SETTING) * BYTES_PER_KILOBYTE) {
+      throw new PgError('out_of_memory', 'out of memory', {
+        detail: `The query needs more than its limit of ${settings.get(MEMORY_LIMIT_SETTING)}.`,
+        hint: `Raise ${MEMORY_LIMIT_SETTING}, or make the query hold fewer rows.`,
+      });
+    }
+    const heap = getHeapStatistics();
+    if (heap.used_heap_size > heap.heap_size_limit * SAFE_HEAP_SHARE) {
+      throw new PgError('out_of_memory', 'out of memory', { detail: "The server's JavaScript heap is nearly full." });
+    }
+  }
+}

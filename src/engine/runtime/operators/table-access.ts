@@ -1,0 +1,93 @@
+/** How scans find rows, apart from the loop over chunks that is generated. */
+import { PgError } from '../../errors.ts';
+import type { Index, MaterializedView, Relation, Sequence, Table } from '../../schema/relation.ts';
+import { findColumn } from '../../schema/table-info.ts';
+import type { IndexEntries, KeyBound, RowId } from '../../storage/storage.ts';
+import type { ArrayValue, Datum, Row } from '../../types/datum.ts';
+import type { Session } from '../session.ts';
+import type { Comparator } from './quicksort.ts';
+
+export interface ScannedTable {
+  readonly table: Table | MaterializedView;
+  /** By `attnum - 1` of the relation that the query names, this table's `attnum - 1`. */
+  readonly positions: readonly number[];
+  readonly index: Index | undefined;
+}
+
+export function scannedTables(
+  relation: Relation,
+  tables: readonly Relation[],
+  indexes?: readonly Index[],
+): ScannedTable[] {
+  return tables.flatMap((table, at) => {
+    if (table.form !== 'table' && table.form !== 'materializedView') return [];
+    const positions = relation.columns.map(({ name, attnum }) =>
+      table === relation ? attnum - 1 : (findColumn(table, name)?.attnum ?? 0) - 1,
+    );
+    return { table, positions, index: indexes?.[at] };
+  });
+}
+
+export interface RangeLimit {
+  readonly value: Datum;
+  readonly inclusive: boolean;
+}
+
+/** The rows whose key starts with `prefix` and goes on within the limits. A null matches nothing. */
+export function rowsBetween(
+  entries: IndexEntries,
+  prefix: readonly Datum[],
+  lower: RangeLimit | undefined,
+  upper: RangeLimit | undefined,
+  backward: boolean,
+): Iterable<RowId> {
+  if (prefix.includes(null) || lower?.value === null || upper?.value === null) return [];
+  const boundOf = (limit: RangeLimit | undefined): KeyBound | undefined => {
+    if (limit) return { key: [...prefix, limit.value], inclusive: limit.inclusive };
+    return prefix.length > 0 ? { key: prefix, inclusive: true } : undefined;
+  };
+  return entries.between(boundOf(lower), boundOf(upper), backward);
+}
+
+export function* rowsAmong(
+  entries: IndexEntries,
+  prefix: readonly Datum[],
+  choices: ArrayValue | null,
+  compare: Comparator<Datum>,
+): Iterable<RowId> {
+  if (choices === null || prefix.includes(null)) return;
+  const values = choices.elements.filter((value) => value !== null).sort(compare);
+  for (const [position, value] of values.entries()) {
+    if (position === 0 || compare(values[position - 1], value) !== 0) yield* entries.equal([...prefix, value]);
+  }
+}
+
+export function sequenceRows(session: Session, sequence: Sequence): Row[] {
+  const { lastValue, called } = session.storage.readSequence(sequence);
+  return [[lastValue, 0, called]];
+}
+
+/** SYSTEM sampling takes or leaves runs of this many rows, as PostgreSQL does pages. */
+const ROWS_PER_BLOCK = 64;
+
+/** TABLESAMPLE: whether a row is in the sample. The same seed gives the same sample of an unchanged table. */
+export function sampler(
+  method: string,
+  percent: number | null,
+  seed: number | null | undefined,
+): (row: RowId) => boolean {
+  if (percent === null) throw new PgError('invalid_tablesample_argument', 'TABLESAMPLE parameter cannot be null');
+  if (seed === null) throw new PgError('invalid_tablesample_repeat', 'TABLESAMPLE REPEATABLE parameter cannot be null');
+  if (!(percent >= 0 && percent <= 100)) {
+    throw new PgError('invalid_tablesample_argument', 'sample percentage must be between 0 and 100');
+  }
+  const [low, high] = new Int32Array(Float64Array.of(seed ?? Math.random()).buffer);
+  const unit = method === 'system' ? ROWS_PER_BLOCK : 1;
+  return (row) => scramble(scramble(Math.floor(row / unit) ^ low) + high + 1) / 2 ** 32 < percent / 100;
+}
+
+function scramble(value: number): number {
+  const once = Math.imul(value ^ (value >>> 16), 0x7feb352d);
+  const twice = Math.imul(once ^ (once >>> 15), 0x846ca68b);
+  return (twice ^ (twice >>> 16)) >>> 0;
+}
