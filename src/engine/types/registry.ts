@@ -23,13 +23,9 @@ import { rangeTypes } from './range/family.ts';
 import { recordTypes } from './record/family.ts';
 import { locationTypes } from './system/locations.ts';
 import { textTypes } from './text/text-types.ts';
+import { textSearchTypes } from './text-search/family.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
-  locationTypes,
-  geometryTypes,
-  moneyTypes,
-  macAddressTypes,
-  inetTypes,
   arrayTypes,
   bitTypes,
   booleanTypes,
@@ -37,11 +33,17 @@ const FAMILIES: readonly TypeFamily[] = [
   datetimeTypes,
   enumTypes,
   floatTypes,
+  geometryTypes,
+  inetTypes,
   integerTypes,
   jsonTypes,
+  locationTypes,
+  macAddressTypes,
+  moneyTypes,
   numericTypes,
   rangeTypes,
   recordTypes,
+  textSearchTypes,
   textTypes,
   uuidTypes,
 ];

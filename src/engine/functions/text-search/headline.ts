@@ -1,0 +1,113 @@
+/** ts_headline: the stretch of a document that best shows a query's words, with those words marked. */
+import { PgError, unsupported } from '../../errors.ts';
+import { readBoolean } from '../../types/boolean.ts';
+import { int4 } from '../../types/numbers/integer.ts';
+import { type TsQuery, termsOf } from '../../types/text-search/query.ts';
+import type { AnalyzedToken, SearchContext } from './analysis.ts';
+import { coversOf, type Hit, matchesWord } from './matching.ts';
+
+const DEFAULTS = {
+  startsel: '<b>',
+  stopsel: '</b>',
+  maxwords: '35',
+  minwords: '15',
+  shortword: '3',
+  highlightall: 'false',
+  maxfragments: '0',
+  fragmentdelimiter: ' ... ',
+};
+const OPTION = /\s*("[^"]*"|[^\s=,]+)\s*=\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)'|([^\s,]+))\s*,?\s*/gy;
+
+function readOptions(text: string) {
+  const given = { ...DEFAULTS };
+  const options = [...text.matchAll(OPTION)];
+  if (
+    options
+      .map(([matched]) => matched)
+      .join('')
+      .trim() !== text.trim()
+  ) {
+    throw new PgError('syntax_error', `invalid parameter list format: "${text}"`);
+  }
+  for (const [, name, doubleQuoted, singleQuoted, bare] of options) {
+    const key = name.replaceAll('"', '').toLowerCase();
+    if (!Object.hasOwn(DEFAULTS, key))
+      throw new PgError('invalid_parameter_value', `unrecognized headline parameter: "${name}"`);
+    given[key as keyof typeof DEFAULTS] =
+      doubleQuoted?.replaceAll('""', '"') ?? singleQuoted?.replaceAll("''", "'") ?? bare;
+  }
+  const [most, least, short, fragments] = [given.maxwords, given.minwords, given.shortword, given.maxfragments].map(
+    (number) => Number(int4.parse(number, -1)),
+  );
+  const all = readBoolean(given.highlightall) ?? false;
+  const problems = [
+    least >= most && 'MinWords must be less than MaxWords',
+    least <= 0 && 'MinWords must be positive',
+    short < 0 && 'ShortWord must be >= 0',
+    fragments < 0 && 'MaxFragments must be >= 0',
+  ];
+  const problem = all ? undefined : problems.find(Boolean);
+  if (problem) throw new PgError('invalid_parameter_value', problem);
+  if (fragments > 0) throw unsupported('ts_headline with MaxFragments');
+  return { start: given.startsel, stop: given.stopsel, most, least, short, all };
+}
+
+type Options = ReturnType<typeof readOptions>;
+
+interface Word extends AnalyzedToken {
+  /** Its place among the tokens. */
+  readonly index: number;
+  readonly position: number;
+  readonly marked: boolean;
+}
+
+const WEAK_TYPES = ['sfloat', 'version', 'float', 'int', 'uint', 'protocol', 'entity'];
+
+/** The first and last word to show for a cover: grown to the minimum length, and not ending on a weak word. */
+function stretchAround(words: readonly Word[], first: number, coverEnd: number, { most, least, short }: Options) {
+  const endsWell = ({ marked, type, text }: Word) =>
+    marked || (!WEAK_TYPES.includes(type) && Buffer.byteLength(text) > short);
+  let [start, end] = [first, Math.min(coverEnd, first + most - 1)];
+  const length = () => end - start + 1;
+  const isDone = (edge: number) => length() >= most || (length() >= least && endsWell(words[edge]));
+  if (length() >= most) while (length() > least && !endsWell(words[end])) end--;
+  else while (end < words.length - 1 && !isDone(end)) end++;
+  if (length() < least) while (start > 0 && !isDone(start)) start--;
+  const marks = words.slice(first, end + 1).filter(({ marked }) => marked).length;
+  return { start, end, merit: (end >= coverEnd ? 2 * words.length + 2 : 0) + 2 * marks + Number(endsWell(words[end])) };
+}
+
+function chooseTokens(tokens: readonly Word[], query: TsQuery, options: Options): readonly Word[] {
+  const words = tokens.filter(({ type, compound }) => type !== 'blank' && type !== 'tag' && !compound);
+  const hits: Hit[] = tokens
+    .filter(({ marked }) => marked)
+    .map(({ lexeme = '', position }) => ({ word: lexeme, position, weight: 0 }));
+  const wordAt = (hit: Hit) => words.findIndex(({ position }) => position >= hit.position);
+  const stretches = Array.from(query.root ? coversOf(query.root, hits) : [], (cover) =>
+    stretchAround(words, wordAt(cover[0]), wordAt(cover[cover.length - 1]), options),
+  );
+  const [best = { start: 0, end: options.least - 1 }] = stretches.sort((left, right) => right.merit - left.merit);
+  const reachesEnd =
+    best.end >= words.length || (best.end === words.length - 1 && best.end - best.start + 1 < options.least);
+  return tokens.slice(
+    stretches.length > 0 ? words[best.start].index : 0,
+    reachesEnd ? undefined : words[best.end].index + 1,
+  );
+}
+
+export function headline({ analyze }: SearchContext, document: string, query: TsQuery, optionText = ''): string {
+  const options = readOptions(optionText);
+  const terms = termsOf(query);
+  let position = 0;
+  const tokens = analyze(document).map((token, index): Word => {
+    const { lexeme } = token;
+    if (lexeme !== undefined) position++;
+    return { ...token, index, position, marked: !!lexeme && terms.some((term) => matchesWord(term, lexeme)) };
+  });
+  return (options.all ? tokens : chooseTokens(tokens, query, options))
+    .filter(({ compound }) => !compound)
+    .map(({ type, text, marked }) =>
+      marked ? options.start + text + options.stop : type === 'tag' && !options.all ? ' ' : text,
+    )
+    .join('');
+}
