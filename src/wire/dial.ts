@@ -54,8 +54,7 @@ async function attempt<Result>(
   encryption: Encryption,
   greet: (server: DialledServer) => Promise<Result>,
 ): Promise<Result> {
-  const { host, port } = address;
-  const socket = isSocketFolder(host) ? connect(socketPath(host, port)) : connect({ host, port, noDelay: true });
+  const socket = openSocket(address);
   const seconds = address.connectTimeoutSeconds ?? DEFAULT_CONNECT_SECONDS;
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise<never>((_, reject) => {
@@ -69,6 +68,21 @@ async function attempt<Result>(
   } finally {
     clearTimeout(timer);
   }
+}
+
+const readBuffer = Buffer.allocUnsafe(64 * 1024);
+
+/** Left to itself, Node allocates 64 KiB for every read. Copying the usual few bytes out of one buffer costs less. */
+function openSocket({ host, port }: ServerAddress): Socket {
+  const callback = (length: number) => {
+    const chunk = Buffer.allocUnsafe(length);
+    readBuffer.copy(chunk, 0, 0, length);
+    socket.emit('data', chunk);
+    return true;
+  };
+  const place = isSocketFolder(host) ? { path: socketPath(host, port) } : { host, port, noDelay: true };
+  const socket: Socket = connect({ ...place, onread: { buffer: readBuffer, callback } });
+  return socket;
 }
 
 async function negotiate(socket: Socket, address: ServerAddress, encryption: Encryption): Promise<DialledServer> {

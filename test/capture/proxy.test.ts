@@ -86,7 +86,7 @@ t.test(
 for (const upstreamMode of ['disable', 'require']) {
   for (const clientMode of ['disable', 'require']) {
     t.test(`logins pass, with sslmode ${clientMode} to the proxy and ${upstreamMode} beyond`, async (t) => {
-      const { address, events } = await proxied(t, { tls, upstream: { sslMode: upstreamMode } });
+      const { address, events, proxy } = await proxied(t, { tls, upstream: { sslMode: upstreamMode } });
       for (const user of ['by_password', 'by_md5', 'by_scram']) {
         const login = { ...address, user, sslMode: clientMode };
         t.same(
@@ -96,6 +96,7 @@ for (const upstreamMode of ['disable', 'require']) {
         );
         await t.rejects(connect({ ...login, password: 'wrong' }), { fields: { C: '28P01' } });
       }
+      await proxy.close();
       t.equal(events.filter(({ kind }) => kind === 'open').length, 3);
       t.notMatch(JSON.stringify(events), /Authentication|BackendKeyData/);
     });
@@ -142,11 +143,13 @@ t.test('Unix sockets on both legs', async (t) => {
   const inner = await proxied(t, { listen: { host: tmpdir(), port: 1024 + (process.pid % 60000) } });
   const outer = await proxied(t, { upstream: inner.address });
   t.same(await execute(outer.address, 'SELECT 1'), [['1']]);
+  await outer.proxy.close();
+  await inner.proxy.close();
   t.same(messagesOf(inner.events, 'receive'), messagesOf(outer.events, 'receive'));
 });
 
 t.test('protocol 3.2 is negotiated, and its long cancel key works', async (t) => {
-  const { address, events } = await proxied(t);
+  const { address, events, proxy } = await proxied(t);
   const { connection, exchange } = await converse(address, {
     protocolVersion: PROTOCOL_3_2,
     parameters: [['_pq_.unheard_of', 'on']],
@@ -157,6 +160,7 @@ t.test('protocol 3.2 is negotiated, and its long cancel key works', async (t) =>
   const answers = exchange([]);
   await connection.cancel();
   t.equal((await answers)[0].fields.C, '57014');
+  await proxy.close();
   t.has(
     events.find(({ kind }) => kind === 'cancel'),
     { connection: 1 },
@@ -164,7 +168,7 @@ t.test('protocol 3.2 is negotiated, and its long cancel key works', async (t) =>
 });
 
 t.test('Flush, a Sync during COPY, declared types, function calls and LATIN1 all pass and are recorded', async (t) => {
-  const { address, events } = await proxied(t);
+  const { address, events, proxy } = await proxied(t);
   const { exchange } = await converse(address, { parameters: [['client_encoding', 'LATIN1']] });
   const steps = [
     [
@@ -190,6 +194,7 @@ t.test('Flush, a Sync during COPY, declared types, function calls and LATIN1 all
     t.equal(kinds(answers), expected);
     received.push(...answers);
   }
+  await proxy.close();
   t.same(
     messagesOf(events, 'send'),
     steps.flatMap(([messages]) => messages),

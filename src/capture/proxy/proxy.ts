@@ -6,16 +6,18 @@ import { type AcceptedClient, acceptClient } from '../../wire/accept.ts';
 import { encodeBackend } from '../../wire/backend.ts';
 import { ConnectError } from '../../wire/connection.ts';
 import { sendCancelRequest } from '../../wire/dial.ts';
-import { ConnectionClosedError } from '../../wire/frame-socket.ts';
+import { ConnectionClosedError, type FrameSocket } from '../../wire/frame-socket.ts';
 import { type ListenAddress, listenOn } from '../../wire/listen-address.ts';
 import { LoginRefusedError } from '../../wire/login.ts';
 import { type BackendKey, type BackendMessage, fatalError, type Message } from '../../wire/messages.ts';
 import { ProtocolError } from '../../wire/protocol-error.ts';
 import type { ServerAddress } from '../../wire/server-address.ts';
-import type { CaptureEvent } from '../events.ts';
+import type { CaptureEvent, SetupEvent } from '../events.ts';
 import { isSecret } from '../message-codecs.ts';
+import { Backlog } from './backlog.ts';
 import { type Login, relayLogin } from './login-relay.ts';
 import { closeAfterWriting, relayTraffic } from './traffic-relay.ts';
+import { Transcriber } from './transcriber.ts';
 
 export interface ProxyOptions {
   readonly listen: ListenAddress;
@@ -55,6 +57,7 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
 
 class ProxiedClients {
   readonly #startedAt = performance.now();
+  readonly #backlog = new Backlog();
   readonly #sockets = new Set<Socket>();
   readonly #relays = new Set<Promise<void>>();
   readonly #connectionsByKey = new Map<string, number>();
@@ -73,7 +76,7 @@ class ProxiedClients {
         await this.#cancel(client.opening);
         closeAfterWriting(client.peer.socket);
       } else {
-        this.#relay(client, client.opening, await relayLogin(client, client.opening, this.options.upstream));
+        this.#open(client, client.opening, await relayLogin(client, client.opening, this.options.upstream));
       }
     } catch (error) {
       this.#turnAway(client, socket, error);
@@ -101,49 +104,58 @@ class ProxiedClients {
     return Math.floor(performance.now() - this.#startedAt);
   }
 
-  /** Each event is reported in the turn in which it passes, which is what keeps the order across connections true. */
-  #relay(client: AcceptedClient, { version, parameters }: Message<'Startup'>, { server, greeting }: Login): void {
+  /** Every event goes through the one backlog, which is what keeps the order across connections true. */
+  #report(event: Exclude<CaptureEvent, SetupEvent>): void {
+    this.#backlog.add(event.connection, 0, () => this.options.onEvent(event));
+  }
+
+  #open(client: AcceptedClient, { version, parameters }: Message<'Startup'>, { server, greeting }: Login): void {
     if (this.#isCutOff) {
       server.peer.socket.destroy();
       return;
     }
-    const { onEvent, onProblem } = this.options;
     const connection = ++this.#connectionCount;
     const key = greeting.find((message) => message.kind === 'BackendKeyData');
-    if (key) this.#connectionsByKey.set(keyText(key), connection);
+    if (key && !server.peer.socket.closed) {
+      this.#connectionsByKey.set(keyText(key), connection);
+      server.peer.socket.once('close', () => this.#connectionsByKey.delete(keyText(key)));
+    }
     this.#track(server.peer.socket);
-    const told = withoutSecrets(greeting.slice(0, -1));
-    onEvent({
-      kind: 'open',
-      connection,
-      at: this.#now(),
-      version,
-      parameters,
-      processId: key?.processId ?? 0,
-      greeting: told,
+    const told = greeting.slice(0, -1).filter((message) => !isSecret(message));
+    const processId = key?.processId ?? 0;
+    this.#report({ kind: 'open', connection, at: this.#now(), version, parameters, processId, greeting: told });
+    const relay = this.#relay(connection, client.peer, server.peer).then(() => void this.#relays.delete(relay));
+    this.#relays.add(relay);
+  }
+
+  /** Resolves once the connection's last event has been reported. */
+  #relay(connection: number, client: FrameSocket, server: FrameSocket): Promise<void> {
+    const { onEvent, onProblem } = this.options;
+    const transcriber = new Transcriber(connection, onEvent, (side, error) => {
+      onProblem(`closed connection ${connection}, whose ${side} broke the protocol: ${reasonOf(error)}`);
+      ({ client, server })[side].socket.destroy();
     });
-    const relay = new Promise<void>((resolve) => {
-      relayTraffic(client.peer, server.peer, {
-        send: (messages) => onEvent({ kind: 'send', connection, at: this.#now(), messages: withoutSecrets(messages) }),
-        receive: (messages) =>
-          onEvent({ kind: 'receive', connection, at: this.#now(), messages: withoutSecrets(messages) }),
-        fault: (side, error) =>
-          onProblem(`closed connection ${connection}, whose ${side} broke the protocol: ${reasonOf(error)}`),
-        close: (side) => {
-          if (key) this.#connectionsByKey.delete(keyText(key));
-          onEvent({ kind: 'close', connection, at: this.#now(), by: this.#isCutOff ? 'recorder' : side });
-          this.#relays.delete(relay);
-          resolve();
+    return new Promise((resolve) => {
+      relayTraffic(client, server, {
+        chunk: (side, bytes) => {
+          const at = this.#now();
+          this.#backlog.add(connection, bytes.length, () => transcriber.read(side, bytes, at));
+        },
+        close: (firstToEnd) => {
+          const [at, by] = [this.#now(), this.#isCutOff ? 'recorder' : firstToEnd] as const;
+          this.#backlog.add(connection, 0, () => {
+            onEvent({ kind: 'close', connection, at, by: transcriber.endedBy ?? by });
+            resolve();
+          });
         },
       });
     });
-    this.#relays.add(relay);
   }
 
   async #cancel(key: BackendKey): Promise<void> {
     const connection = this.#connectionsByKey.get(keyText(key));
     if (connection === undefined) return;
-    this.options.onEvent({ kind: 'cancel', connection, at: this.#now() });
+    this.#report({ kind: 'cancel', connection, at: this.#now() });
     await sendCancelRequest(this.options.upstream, key);
   }
 
@@ -165,10 +177,6 @@ class ProxiedClients {
     this.options.onProblem(problem);
     return fatalError(isClientFault ? '08P01' : '08006', `pgparity: ${problem}`);
   }
-}
-
-function withoutSecrets<Each extends { readonly kind: string }>(messages: Each[]): Each[] {
-  return messages.some(isSecret) ? messages.filter((message) => !isSecret(message)) : messages;
 }
 
 function keyText({ processId, secret }: BackendKey): string {
