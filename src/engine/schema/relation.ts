@@ -37,6 +37,9 @@ interface RelationBase extends InNamespace {
   readonly rowType: Oid;
   readonly persistence: 'permanent' | 'unlogged' | 'temporary';
   readonly options?: Options;
+  readonly toastOptions?: Options;
+  /** The server that the option `server` names. */
+  readonly server?: Oid;
   readonly tablespace?: Oid;
   readonly accessMethod?: Oid;
 }

@@ -162,6 +162,8 @@ export interface OperatorClass extends InNamespace {
 }
 
 interface FamilyMember {
+  /** The user's class that it was declared with, and cannot be dropped from. */
+  readonly operatorClass?: Oid;
   readonly oid: Oid;
   readonly left: Oid;
   readonly right: Oid;
