@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { UserError } from '../user-error.ts';
 import { addRecordCommand } from './record.ts';
+import { addRunCommand } from './run.ts';
 import { addShowCommand } from './show.ts';
 
 const COULD_NOT_RUN = 2;
@@ -11,7 +12,7 @@ const program = new Command('pgparity')
   .exitOverride();
 
 // Each command's file declares its flags and imports its implementation only when it runs.
-const commands: readonly ((program: Command) => void)[] = [addRecordCommand, addShowCommand];
+const commands: readonly ((program: Command) => void)[] = [addRunCommand, addRecordCommand, addShowCommand];
 for (const addTo of commands) addTo(program);
 
 try {

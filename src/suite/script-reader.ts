@@ -3,13 +3,14 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { quoteLiteral } from '../sql/quote.ts';
 import { scanSql } from '../sql/scan.ts';
 import { cannotRead, notUnicode, readTextPieces } from '../text-file.ts';
 import { UserError } from '../user-error.ts';
 import type { FrontendMessage } from '../wire/messages.ts';
 import { encodeText, hasEscapedBytes } from '../wire/text.ts';
 import { PsqlState } from './psql-state.ts';
-import { quoteLiteral, type ScriptItem, ScriptScanner } from './script-scanner.ts';
+import { type ScriptItem, ScriptScanner } from './script-scanner.ts';
 import { loginCheck, type SessionEvent, type Step } from './session.ts';
 
 const MAX_INCLUDE_DEPTH = 32;

@@ -1,4 +1,5 @@
 // Cuts a script into statements and backslash commands, as psql does, while holding little more than one statement.
+import { quoteLiteral, quoteName } from '../sql/quote.ts';
 import { nextToken, type Token } from '../sql/scan.ts';
 
 export type ScriptItem =
@@ -11,15 +12,6 @@ const ARGUMENTS = /(?:'(?:\\.|[^'\n])*'|"[^"\n]*"|[^\\\n])*(?:\\\\)?/y;
 const ROUTINE_START = /^create (or replace )?(function|procedure) /;
 const WHOLE_LINE_COMMANDS = new Set(['copy', '!', 'h', 'help', 'sf', 'sf+', 'sv', 'sv+', 'ef', 'ev']);
 const LEADING_WORDS = 4;
-
-export function quoteLiteral(text: string): string {
-  const quoted = `'${text.replaceAll("'", "''")}'`;
-  return text.includes('\\') ? ` E${quoted.replaceAll('\\', '\\\\')}` : quoted;
-}
-
-export function quoteName(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
-}
 
 /** A statement being gathered. A semicolon inside parentheses or a BEGIN ATOMIC body does not end it. */
 class Gathering {

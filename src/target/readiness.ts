@@ -1,18 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
+import { ConnectError, connect } from '../wire/connection.ts';
+import { parseServerUrl } from '../wire/server-address.ts';
 import type { TargetOptions } from './target.ts';
 
 const DEFAULT_STARTUP_SECONDS = 60;
-const POLL_MS = 25;
+/** An image may refuse logins while its first-run script makes the user and the database, but not for long. */
+const REFUSAL_PATIENCE_MS = 5000;
+const POLL_MS = 20;
 
-async function tryLogin(url: string): Promise<string | undefined> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 5000 }).on('error', () => {});
+async function tryLogin(url: string): Promise<ConnectError | undefined> {
   try {
-    await client.connect();
-    await client.end();
+    (await connect({ ...parseServerUrl(url, {}), connectTimeoutSeconds: 5 })).close();
     return undefined;
   } catch (error) {
-    return error instanceof Error ? error.message : String(error);
+    if (error instanceof ConnectError) return error;
+    throw error;
   }
 }
 
@@ -24,11 +26,15 @@ export async function awaitLogin(
 ): Promise<string | undefined> {
   const seconds = options.startupTimeout ?? DEFAULT_STARTUP_SECONDS;
   const deadline = Date.now() + seconds * 1000;
+  let refusedSince: number | undefined;
   for (;;) {
     const failure = await tryLogin(url);
-    if (failure === undefined) return undefined;
+    if (!failure) return undefined;
     if (ending() !== undefined) return ending();
-    if (Date.now() > deadline) return `no login within ${seconds} s (${failure})`;
+    const isRefusal = /^(28|3D)/.test(failure.fields?.C ?? '') || /password/.test(failure.message);
+    refusedSince = isRefusal ? (refusedSince ?? Date.now()) : undefined;
+    if (refusedSince && Date.now() > refusedSince + REFUSAL_PATIENCE_MS) return failure.message;
+    if (Date.now() > deadline) return `no login within ${seconds} s (${failure.message})`;
     await sleep(POLL_MS);
   }
 }

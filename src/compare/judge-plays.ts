@@ -1,0 +1,103 @@
+import type { Answer, Epilogue, Move, Send } from '../replay/moves.ts';
+import type { Probe } from '../replay/probe.ts';
+import { type Request, resultRows } from '../replay/statement-tracker.ts';
+import { Judge, type Judgement } from './judge.ts';
+import { NAMES_A_QUERY, QueryIndex } from './query-index.ts';
+import { orderProbe } from './query-order.ts';
+import { type CompareOptions, SessionContext } from './session-context.ts';
+
+/** A finished play, as the comparison reads it. */
+export interface Play {
+  readonly epilogue: Epilogue;
+  batches(): AsyncIterable<readonly Move[]>;
+}
+
+export interface Plays {
+  readonly reference: Play;
+  readonly candidate: Play;
+  readonly repeats: readonly Play[];
+}
+
+function withSurplus(answer: Answer, { surplus }: Epilogue): Answer {
+  const extra = surplus.get(answer.index);
+  if (!extra) return answer;
+  const notifications = extra.filter(({ kind }) => kind === 'NotificationResponse');
+  return {
+    ...answer,
+    messages: [...notifications, ...answer.messages, ...extra.filter((message) => !notifications.includes(message))],
+  };
+}
+
+/** Hands out a follower's answers, which are in the leader's order. */
+function answerReader({ batches, epilogue }: { batches: AsyncIterable<readonly Move[]>; epilogue: Epilogue }) {
+  const source = batches[Symbol.asyncIterator]();
+  const held: Answer[] = [];
+  return async (count: number): Promise<Answer[]> => {
+    while (held.length < count) {
+      const batch = await source.next();
+      if (batch.done) throw new Error('a play has fewer answers than its leader');
+      for (const move of batch.value) if (move.kind === 'answer') held.push(withSurplus(move, epilogue));
+    }
+    return held.splice(0, count);
+  };
+}
+
+/** Lays the plays side by side and reports each step's verdict. */
+export async function judgePlays(
+  { reference, candidate, repeats }: Plays,
+  options: CompareOptions,
+  report: (judgement: Judgement) => void,
+): Promise<void> {
+  const { epilogue } = reference;
+  const probed = repeats[0]?.epilogue.probed ?? new Map();
+  const judge = new Judge(new SessionContext(options, epilogue.surroundings, candidate.epilogue.surroundings, probed));
+  const readers = [candidate, ...repeats].map((play) =>
+    answerReader({ batches: play.batches(), epilogue: play.epilogue }),
+  );
+  const repeatDatabases = repeats.map((play) => play.epilogue.surroundings.database);
+  for await (const moves of reference.batches()) {
+    const count = moves.filter(({ kind }) => kind === 'answer').length;
+    const [actual, ...repeated] = await Promise.all(readers.map((read) => read(count)));
+    let position = 0;
+    for (const move of moves) {
+      if (move.kind === 'send') judge.sent(move);
+      if (move.kind !== 'answer') continue;
+      const at = position++;
+      report(
+        judge.answered({
+          reference: withSurplus(move, epilogue),
+          candidate: actual[at],
+          repeats: repeated.map((answers) => answers[at]),
+          repeatDatabases,
+        }),
+      );
+    }
+  }
+}
+
+/** The probes that a repeat play should make for the wanted steps, by the step before which each must run. */
+export async function probesFor(reference: Play, isWanted: (index: number) => boolean): Promise<Map<number, Probe[]>> {
+  const index = new QueryIndex();
+  const sent = new Map<number, { send: Send; requests: Request[] }>();
+  const probes = new Map<number, Probe[]>();
+  for await (const moves of reference.batches()) {
+    for (const move of moves) {
+      if (move.kind === 'send') sent.set(move.index, { send: move, requests: index.track(move) });
+      const step = move.kind === 'answer' && sent.get(move.index);
+      if (!step) continue;
+      sent.delete(move.index);
+      if (!isWanted(move.index) && !NAMES_A_QUERY.test(step.send.sql)) {
+        index.pass(step.requests, move.messages);
+        continue;
+      }
+      const results = resultRows(move.messages);
+      for (const [position, query] of index.queries(step.send, step.requests, move.messages).entries()) {
+        const probe = isWanted(move.index) ? orderProbe(query, results[position][0]?.length ?? 0) : undefined;
+        const before = Number.parseInt(query.origin, 10);
+        const planned = probes.get(before) ?? [];
+        if (probe && !planned.some(({ key }) => key === probe.key)) probes.set(before, [...planned, probe]);
+      }
+    }
+  }
+  return probes;
+}
