@@ -38,7 +38,7 @@ export const clients = {
   // pg_dump refuses a server that is newer than itself.
   'pg-dump': {
     ...program('pg_dump', node('programs/pg-dump.js')),
-    server: `exec:${here('debian-postgres.sh')} {port}`,
+    server: `exec:exec '${here('debian-postgres.sh')}' {port}`,
   },
   pgbench: program('pgbench', node('programs/pgbench.js')),
   'node-postgres': npm('node-postgres', 'node-postgres.js', 'pg'),

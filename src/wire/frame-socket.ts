@@ -9,8 +9,9 @@ export class ConnectionClosedError extends Error {
   /** The peer hung up, as against a reset or a failed TLS handshake. */
   readonly isOrderly: boolean;
 
-  constructor(cause?: Error) {
-    super(cause?.message.trim() ?? 'the connection was closed');
+  constructor(cause?: Error & { readonly reason?: string }) {
+    // OpenSSL's `reason` is the readable part of its message.
+    super(cause?.reason ?? cause?.message ?? 'the connection was closed');
     this.isOrderly = cause === undefined;
   }
 }

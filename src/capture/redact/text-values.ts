@@ -23,7 +23,7 @@ const PIECES = new RegExp(
     String.raw`(?<hex>(?<=\\x)(?:[\da-fA-F]{2})+\b)`,
     String.raw`(?<unicode>\\u[\da-fA-F]{4})`,
     String.raw`(?<hexGroups>[\da-fA-F]{2}(?::[\da-fA-F]{2}){5}\b|(?:[\da-fA-F]{1,4}:){7}[\da-fA-F]{1,4}\b|(?:[\da-fA-F]{1,4}:)+(?::[\da-fA-F]{1,4})+\b)`,
-    String.raw`(?<kept>\\x|\\\\(?!x)|\\[NbfnrtvdDsSwW]|${TIME}|P(?=T?\d)(?:\d+[YMWD])*(?:T(?:[\d.]+[HMS])+)?\b)`,
+    String.raw`(?<kept>%[ILs]\b|\\x|\\\\(?!x)|\\[NbfnrtvdDsSwW]|${TIME}|P(?=T?\d)(?:\d+[YMWD])*(?:T(?:[\d.]+[HMS])+)?\b)`,
     String.raw`(?<date>\d{4}-\d\d-\d\d(?:T(?=\d\d:)|\b))`,
     String.raw`(?<ip>\d{1,3}(?:\.\d{1,3}){3}\b(?!\.\d))`,
     String.raw`(?<digitGroups>\d+(?:(?:[-/.]|\)? (?!\d\d?:))\d+){2,}\b|\d+-\d+\b)`,
