@@ -10,6 +10,12 @@ export interface JsonConstructorOptions {
   readonly wanted?: 'object' | 'array' | 'scalar';
 }
 
+/** Of `sql_json_format`, which reads a value as JSON, and `sql_json_returning`, which wraps every constructor. */
+export interface JsonFormatOptions {
+  /** The FORMAT clause as it is printed, or the empty string. */
+  readonly clause: string;
+}
+
 /** What ON EMPTY or ON ERROR says. A DEFAULT is one of the intrinsic's arguments. */
 export type JsonFallback =
   | { readonly kind: 'null' | 'error' | 'true' | 'false' | 'unknown' | 'empty array' | 'empty object' }

@@ -54,7 +54,7 @@ export function printCall(printer: Printer, call: ExpressionOf<'call'>, showImpl
   }
 }
 
-function closeWithFilter(printer: Printer, filter: Expression | undefined): void {
+export function closeWithFilter(printer: Printer, filter: Expression | undefined): void {
   printer.write(')');
   if (!filter) return;
   printer.write(' FILTER (WHERE ');
@@ -75,10 +75,14 @@ export function printAggregate(printer: Printer, aggregate: ExpressionOf<'aggreg
 }
 
 export function printWindowCall(printer: Printer, call: ExpressionOf<'window'>): void {
-  const window = required(printer.select?.windows[call.window], 'the window of a call');
   printer.write(`${routineName(printer, call.routine)}(${call.star ? '*' : ''}`);
   printer.expressions(call.args);
   closeWithFilter(printer, call.filter);
+  printOver(printer, call);
+}
+
+export function printOver(printer: Printer, call: ExpressionOf<'window'>): void {
+  const window = required(printer.select?.windows[call.window], 'the window of a call');
   printer.write(' OVER ');
   if (window.name === undefined) printWindow(printer, window);
   else printer.write(quoteIdentifier(window.name));

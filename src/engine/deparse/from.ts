@@ -8,6 +8,7 @@ import { displayName, fullName } from '../schema/search-path.ts';
 import { formatType } from '../types/format-type.ts';
 import { printListItem } from './column.ts';
 import { collationName } from './constant.ts';
+import { jsonTableOf, printJsonTable } from './json-syntax.ts';
 import { looksLikeCall, printOperation } from './precedence.ts';
 import { INDENT, type Printer } from './printer.ts';
 
@@ -60,7 +61,9 @@ function printFunctions(printer: Printer, range: FunctionRange): void {
       ? call.args
       : [],
   );
-  if (isPlainFunction(range)) printFunction(printer, functions[0].call);
+  const jsonTable = jsonTableOf(functions[0].call);
+  if (jsonTable) printJsonTable(printer, jsonTable);
+  else if (isPlainFunction(range)) printFunction(printer, functions[0].call);
   else if (unnested.length === functions.length) {
     printer.write('UNNEST');
     printer.parenthesized(true, () => printer.expressions(unnested));
@@ -95,7 +98,8 @@ function columnAliasText(printer: Printer, range: Range): string {
   if (range.kind === 'function' && isPlainFunction(range) && range.functions[0].defined) {
     return columnDefinitions(printer, range.functions[0], columns);
   }
-  const isWritten = range.kind === 'function' || (range.kind !== 'relation' && (range.alias?.columns.length ?? 0) > 0);
+  const isCall = range.kind === 'function' && !jsonTableOf(range.functions[0].call);
+  const isWritten = isCall || (range.kind !== 'relation' && (range.alias?.columns.length ?? 0) > 0);
   return (isWritten || renamed) && columns.length > 0 ? `(${nameList(columns)})` : '';
 }
 

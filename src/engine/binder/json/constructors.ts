@@ -21,19 +21,18 @@ import { TYPE } from '../../facts/oids.ts';
 import { baseType, typedAs } from '../../schema/type-info.ts';
 import type { Oid } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
-import { withKnownType } from '../coerce.ts';
 import { bodiesOf, nameNodes } from '../nodes.ts';
 import type { Scope } from '../scope.ts';
 import { bindSelectSubquery } from '../subquery.ts';
 import {
-  bindDocument,
   bindJsonValue,
-  castTo,
+  bindOperand,
   convertToReturning,
   isJsonType,
   isString,
+  isText,
+  readAsJson,
   returningType,
-  textOfBytes,
 } from './formats.ts';
 
 /** Dates, intervals, arrays, composites and records: their JSON may depend on settings. */
@@ -73,12 +72,17 @@ export function bindJsonObject(
   { exprs, output, absent_on_null, unique, location }: JsonObjectConstructor,
 ): Expression {
   const args = bodiesOf(exprs, 'JsonKeyValue').flatMap(({ key, value }) => [
-    withKnownType(scope.session, scope.bind(key)),
+    bindOperand(scope, key),
     bindJsonValue(scope, value),
   ]);
   const { returning, type } = resultOfConstructor(scope, output, args);
   const options = { absentOnNull: absent_on_null, uniqueKeys: unique };
-  return convertToReturning(scope, intrinsic(scope, 'sql_json_object', args, type, options, location), returning);
+  return convertToReturning(
+    scope,
+    intrinsic(scope, 'sql_json_object', args, type, options, location),
+    returning,
+    output,
+  );
 }
 
 export function bindJsonArray(
@@ -91,6 +95,7 @@ export function bindJsonArray(
     scope,
     intrinsic(scope, 'sql_json_array', args, type, { absentOnNull: absent_on_null }, location),
     returning,
+    output,
   );
 }
 
@@ -122,6 +127,7 @@ function bindAggregate(
     scope,
     scope.bind({ FuncCall: { funcname, args, agg_filter, agg_order, over, location } }),
     returning,
+    output,
   );
 }
 
@@ -141,17 +147,16 @@ export function bindJsonArrayAggregate(scope: Scope, node: JsonArrayAgg): Expres
 }
 
 export function bindJsonParse(scope: Scope, { expr, unique_keys, location }: JsonParseExpr): Expression {
-  if (!unique_keys)
-    return intrinsic(scope, 'sql_json_parse', [bindDocument(scope, expr, TYPE.json)], TYPE.json, {}, location);
-  const text = textOfBytes(scope, withKnownType(scope.session, scope.bind(expr?.raw_expr)), expr?.format);
-  if (!isString(scope, text.type)) {
+  const value = bindOperand(scope, expr?.raw_expr);
+  if (unique_keys && !isText(scope, value.type)) {
     throw new PgError('datatype_mismatch', 'cannot use non-string types with WITH UNIQUE KEYS clause', { location });
   }
-  return intrinsic(scope, 'sql_json_parse', [text], TYPE.json, { uniqueKeys: true }, location);
+  const json = readAsJson(scope, value, expr?.format, TYPE.json);
+  return intrinsic(scope, 'sql_json_parse', [json], TYPE.json, { uniqueKeys: unique_keys }, location);
 }
 
 export function bindJsonScalar(scope: Scope, { expr, location }: JsonScalarExpr): Expression {
-  return intrinsic(scope, 'sql_json_scalar', [withKnownType(scope.session, scope.bind(expr))], TYPE.json, {}, location);
+  return intrinsic(scope, 'sql_json_scalar', [bindOperand(scope, expr)], TYPE.json, {}, location);
 }
 
 export function bindJsonSerialize(scope: Scope, { expr, output, location }: JsonSerializeExpr): Expression {
@@ -163,7 +168,12 @@ export function bindJsonSerialize(scope: Scope, { expr, output, location }: Json
       hint: 'Try returning a string type or bytea.',
     });
   }
-  return convertToReturning(scope, intrinsic(scope, 'sql_json_serialize', [json], TYPE.text, {}, location), returning);
+  return convertToReturning(
+    scope,
+    intrinsic(scope, 'sql_json_serialize', [json], TYPE.text, {}, location),
+    returning,
+    output,
+  );
 }
 
 const WANTED_KINDS = {
@@ -175,16 +185,15 @@ const WANTED_KINDS = {
 
 export function bindIsJson(
   scope: Scope,
-  { expr, format, item_type = 'JS_TYPE_ANY', unique_keys, location }: JsonIsPredicate,
+  { expr, item_type = 'JS_TYPE_ANY', unique_keys, location }: JsonIsPredicate,
 ): Expression {
-  const value = textOfBytes(scope, withKnownType(scope.session, scope.bind(expr)), format);
-  if (!isString(scope, value.type) && !isJsonType(baseType(scope.catalog, value.type))) {
+  const operand = bindOperand(scope, expr);
+  if (!isText(scope, operand.type) && !isJsonType(baseType(scope.catalog, operand.type))) {
     throw new PgError(
       'datatype_mismatch',
-      `cannot use type ${formatType(scope.session, value.type)} in IS JSON predicate`,
+      `cannot use type ${formatType(scope.session, operand.type)} in IS JSON predicate`,
     );
   }
-  const operand = isString(scope, value.type) ? castTo(scope, value, TYPE.text, -1, 'assignment') : value;
   return intrinsic(
     scope,
     'sql_json_is',

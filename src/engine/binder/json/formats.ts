@@ -1,10 +1,11 @@
 /** The clauses that all SQL/JSON syntax shares: FORMAT JSON on a value, and RETURNING. */
-import type { JsonFormat, JsonOutput, JsonValueExpr } from 'libpg-query';
-import { constant } from '../../bound/build.ts';
+import type { JsonFormat, JsonOutput, JsonValueExpr, Node } from 'libpg-query';
+import { typed } from '../../bound/build.ts';
 import type { Expression, Typed } from '../../bound/expression.ts';
-import { PgError } from '../../errors.ts';
+import type { JsonFormatOptions } from '../../bound/json-syntax.ts';
+import { PgError, unsupported } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
-import { baseType, typedAs } from '../../schema/type-info.ts';
+import { typedAs } from '../../schema/type-info.ts';
 import type { Oid } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import { coerce, withKnownType } from '../coerce.ts';
@@ -17,64 +18,50 @@ export const isString = ({ catalog }: Scope, type: Oid): boolean => catalog.get(
 export const saysFormat = (format?: JsonFormat): boolean => format?.format_type === 'JS_FORMAT_JSON';
 const saysEncoding = (format?: JsonFormat) => (format?.encoding ?? 'JS_ENC_DEFAULT') !== 'JS_ENC_DEFAULT';
 
-/** A call of a built-in function that the syntax implies. */
-export function impliedCall(
-  { catalog }: Scope,
-  name: string,
-  args: readonly Expression[],
-  type: Oid,
-): Expression & { kind: 'call' } {
-  const [{ oid: routine, returnsSet }] = catalog.named('routine', name);
-  return {
-    kind: 'call',
-    routine,
-    args,
-    inputCollation: 0,
-    syntax: 'implicitCast',
-    returnsSet,
-    variadicArray: false,
-    ...typedAs(catalog, type),
-  };
-}
-
-export function castTo(
-  scope: Scope,
-  value: Expression,
-  type: Oid,
-  typmod = -1,
-  context: 'explicit' | 'assignment' = 'explicit',
-): Expression {
-  const converted = coerce(scope.session, value, type, typmod, context);
+function castTo(scope: Scope, value: Expression, type: Oid): Expression {
+  const converted = coerce(scope.session, value, type, -1, 'explicit');
   if (converted) return converted;
   const [from, to] = [value.type, type].map((oid) => formatType(scope.session, oid));
   throw new PgError('cannot_coerce', `cannot cast type ${from} to ${to}`, { location: startOf(value) });
 }
 
-export function textOfBytes(scope: Scope, value: Expression, format?: JsonFormat): Expression {
-  if (value.type === TYPE.bytea) {
-    const encoding = saysEncoding(format) ? format?.encoding?.replace('JS_ENC_', '') : undefined;
-    return impliedCall(scope, 'convert_from', [value, constant(encoding ?? 'UTF8', TYPE.name)], TYPE.text);
-  }
-  if (!saysEncoding(format)) return value;
-  throw new PgError('datatype_mismatch', 'JSON ENCODING clause is only allowed for bytea input type', {
-    location: format?.location,
-  });
+function conversion(name: string, value: Expression, result: Typed, format?: JsonFormat): Expression {
+  const encoding = saysEncoding(format) ? ` ENCODING ${format?.encoding?.replace('JS_ENC_', '')}` : '';
+  const options: JsonFormatOptions = { clause: saysFormat(format) ? ` FORMAT JSON${encoding}` : '' };
+  return { kind: 'intrinsic', name, args: [value], options, volatility: 'i', location: value.location, ...result };
 }
+
+export const isText = (scope: Scope, type: Oid): boolean => type === TYPE.bytea || isString(scope, type);
+
+/** Text, bytes or either JSON type, as `type`. Other types need a cast. */
+export function readAsJson(scope: Scope, value: Expression, format: JsonFormat | undefined, type: Oid): Expression {
+  const location = format?.location;
+  if (saysEncoding(format) && value.type !== TYPE.bytea) {
+    throw new PgError('datatype_mismatch', 'JSON ENCODING clause is only allowed for bytea input type', { location });
+  }
+  if (saysEncoding(format) && format?.encoding !== 'JS_ENC_UTF8')
+    throw unsupported('a JSON encoding other than UTF8', location);
+  if (value.type === type) return value;
+  if (!isText(scope, value.type) && !isJsonType(value.type)) return castTo(scope, value, type);
+  return conversion('sql_json_format', value, typed(type), format);
+}
+
+export const bindOperand = (scope: Scope, node: Node | undefined): Expression =>
+  withKnownType(scope.session, scope.bind(node));
 
 /** With FORMAT JSON, a string is JSON text and not a JSON string. `implied` is for places where that goes without saying. */
 export function bindJsonValue(scope: Scope, { raw_expr, format }: JsonValueExpr = {}, implied = false): Expression {
-  const given = withKnownType(scope.session, scope.bind(raw_expr));
-  if (!implied && !saysFormat(format)) return given;
-  const value = textOfBytes(scope, given, format);
-  if (isJsonType(value.type)) return value;
-  if (isString(scope, value.type)) return castTo(scope, value, TYPE.json);
+  const value = bindOperand(scope, raw_expr);
+  if (!implied && !saysFormat(format)) return value;
+  if (isJsonType(value.type) || isText(scope, value.type)) {
+    return readAsJson(scope, value, format, value.type === TYPE.jsonb ? TYPE.jsonb : TYPE.json);
+  }
   const message = `cannot use non-string types with ${saysFormat(format) ? 'explicit' : 'implicit'} FORMAT JSON clause`;
   throw new PgError('datatype_mismatch', message, { location: startOf(value) });
 }
 
-/** A document, in whichever type it comes, as `type`. */
 export function bindDocument(scope: Scope, { raw_expr, format }: JsonValueExpr = {}, type: Oid): Expression {
-  return castTo(scope, textOfBytes(scope, withKnownType(scope.session, scope.bind(raw_expr)), format), type);
+  return readAsJson(scope, bindOperand(scope, raw_expr), format, type);
 }
 
 export function returningType(
@@ -99,15 +86,13 @@ export function returningType(
   return typedAs(scope.catalog, type, typmod);
 }
 
-export function convertToReturning(scope: Scope, json: Expression, returning: Typed | undefined): Expression {
-  if (!returning) return json;
-  if (baseType(scope.catalog, returning.type) !== TYPE.bytea)
-    return castTo(scope, json, returning.type, returning.typmod, 'assignment');
-  const bytes = impliedCall(
-    scope,
-    'convert_to',
-    [castTo(scope, json, TYPE.text), constant('UTF8', TYPE.name)],
-    TYPE.bytea,
-  );
-  return castTo(scope, bytes, returning.type);
+export function convertToReturning(
+  scope: Scope,
+  json: Expression,
+  returning: Typed | undefined,
+  output?: JsonOutput,
+): Expression {
+  const result = returning ?? typedAs(scope.catalog, json.type);
+  if (result.type !== TYPE.bytea) castTo(scope, json, result.type);
+  return conversion('sql_json_returning', json, result, output?.returning?.format);
 }

@@ -14,7 +14,7 @@ import type { BoundFromItem } from '../from-relation.ts';
 import { rangeBase, rangeItem } from '../name-items.ts';
 import { bodiesOf } from '../nodes.ts';
 import type { Scope } from '../scope.ts';
-import { bindDocument, impliedCall, isJsonType, returningType } from './formats.ts';
+import { bindDocument, isJsonType, returningType } from './formats.ts';
 import { bindExtraction, bindPassing, bindPath, fallbackKind } from './query-functions.ts';
 
 function pathOf(scope: Scope, { string }: JsonTablePathSpec = {}): JsonPath {
@@ -113,7 +113,12 @@ export function bindJsonTable(scope: Scope, node: JsonTable): BoundFromItem {
   });
   scope.lateralActive = false;
   const resultFields = rows.options.fields;
-  const call = { ...impliedCall(scope, 'unnest', [rows], TYPE.record), resultFields };
+  const unnest = required(
+    scope.catalog.named('routine', 'unnest').find(({ source }) => source === 'array_unnest'),
+    'unnest',
+  );
+  const invocation = { routine: unnest.oid, args: [rows], inputCollation: 0, returnsSet: true, variadicArray: false };
+  const call: Expression = { kind: 'call', syntax: 'sql', ...invocation, resultFields, ...typed(TYPE.record) };
   const fields = resultFields.map((field, index) => ({ ...field, attnum: index + 1 }));
   const base = rangeBase(scope, 'json_table', resultFields, node.alias);
   const item = scope.addRange({
