@@ -36,3 +36,8 @@ export async function listenOn(server: Server, address: ListenAddress): Promise<
   const bound = server.address();
   return typeof bound === 'object' && bound ? { host, port: bound.port } : address;
 }
+
+/** Whether only this machine can connect. A name other than `localhost` might resolve to anything. */
+export function isLoopback(host: string): boolean {
+  return isSocketFolder(host) || /^(localhost|127(\.\d{1,3}){3}|::1)$/i.test(host);
+}

@@ -8,18 +8,23 @@ export interface TlsFlags {
   readonly tlsKey?: string;
 }
 
-/** What the listener offers to clients: the user's certificate, a self-signed one, or no TLS. */
-export async function listenerTls({ tls, tlsCert, tlsKey }: TlsFlags): Promise<SecureContext | undefined> {
-  if (!tls && tlsCert === undefined && tlsKey === undefined) return undefined;
-  const { createSecureContext } = await import('node:tls');
+/** What a listener offers to clients: the user's certificate, a self-signed one, or none. */
+export async function listenerCertificate({ tls, tlsCert, tlsKey }: TlsFlags) {
   if (tlsCert === undefined && tlsKey === undefined) {
-    const { createSelfSigned } = await import('./self-signed.ts');
-    return createSecureContext(createSelfSigned());
+    return tls ? (await import('./self-signed.ts')).createSelfSigned() : undefined;
   }
   if (tlsCert === undefined || tlsKey === undefined) throw new UserError('--tls-cert and --tls-key go together');
+  const { createSecureContext } = await import('node:tls');
   try {
-    return createSecureContext({ cert: readFileSync(tlsCert), key: readFileSync(tlsKey) });
+    const certificate = { cert: readFileSync(tlsCert), key: readFileSync(tlsKey) };
+    createSecureContext(certificate);
+    return certificate;
   } catch (error) {
     throw new UserError(`cannot use ${tlsCert} and ${tlsKey}: ${error instanceof Error ? error.message : error}`);
   }
+}
+
+export async function listenerTls(flags: TlsFlags): Promise<SecureContext | undefined> {
+  const certificate = await listenerCertificate(flags);
+  return certificate && (await import('node:tls')).createSecureContext(certificate);
 }

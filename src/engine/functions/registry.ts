@@ -3,6 +3,7 @@ import { definitionFunctions } from '../pg-catalog/functions/definitions.ts';
 import { builtinObjects } from '../schema/builtin-objects.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Routine } from '../schema/signature.ts';
+import { serverFunctions } from '../server/functions/family.ts';
 import { exactStatistics } from './aggregates/exact-statistics.ts';
 import { floatStatistics } from './aggregates/float-statistics.ts';
 import { generalAggregates } from './aggregates/general.ts';
@@ -85,6 +86,7 @@ const FAMILIES: readonly FunctionFamily[] = [
   textSearchFunctions,
   trigonometricFunctions,
   unicodeFunctions,
+  serverFunctions,
   uuidFunctions,
 ];
 

@@ -38,4 +38,6 @@ export interface Cursors {
   /** Fails with 34000. */
   get(name: string): Cursor;
   all(): Iterable<Cursor>;
+  /** Whether an open cursor reads the relation, which DDL must then leave alone. */
+  uses(relation: Oid): boolean;
 }

@@ -122,13 +122,22 @@ export class Catalog {
     }
   }
 
-  /** The changes that `commit` would publish. Fails if another transaction has meanwhile changed the same objects. */
-  prepareCommit(): CatalogChange[] {
-    for (const { kind, oid, pendingBefore, committedBefore } of this.undo) {
+  /** The objects that the transaction has changed since a mark, each once for every change. */
+  touchedSince(mark: number): Pick<SchemaObject, 'kind' | 'oid'>[] {
+    return this.undo.slice(mark);
+  }
+
+  /** Fails if another transaction has meanwhile committed a change to the same objects. */
+  requireUnchangedSince(mark: number): void {
+    for (const { kind, oid, pendingBefore, committedBefore } of this.undo.slice(mark)) {
       if (pendingBefore === undefined && this.findCommitted(kind, oid) !== committedBefore) {
         throw new PgError('internal_error', 'tuple concurrently updated');
       }
     }
+  }
+
+  /** The changes that `commit` would publish. */
+  pendingChanges(): CatalogChange[] {
     return [...this.pending.changes()];
   }
 

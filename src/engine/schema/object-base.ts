@@ -35,3 +35,5 @@ export interface Owned extends ObjectBase {
 export interface InNamespace extends Owned {
   readonly namespace: Oid;
 }
+
+export const TEMPORARY_SCHEMA_PREFIX = 'pg_temp_';

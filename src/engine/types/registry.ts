@@ -22,6 +22,7 @@ import { numericTypes } from './numbers/numeric-type.ts';
 import { rangeTypes } from './range/family.ts';
 import { recordTypes } from './record/family.ts';
 import { locationTypes } from './system/locations.ts';
+import { snapshotTypes } from './system/snapshot.ts';
 import { textTypes } from './text/text-types.ts';
 import { textSearchTypes } from './text-search/family.ts';
 
@@ -38,6 +39,7 @@ const FAMILIES: readonly TypeFamily[] = [
   integerTypes,
   jsonTypes,
   locationTypes,
+  snapshotTypes,
   macAddressTypes,
   moneyTypes,
   numericTypes,

@@ -1,0 +1,229 @@
+/** One column of one chunk, in each of the encodings that scans read directly. */
+import type { Datum, Numeric } from '../types/datum.ts';
+import type { ColumnEncoding } from './encoding.ts';
+import type { BoxedVector, DictionaryVector, NumberVector } from './storage.ts';
+
+export const CHUNK_ROWS = 8192;
+
+type NumberArray = Int32Array | Float64Array | Uint32Array | Uint16Array | Uint8Array;
+interface ArrayKind<Values> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBufferLike): Values;
+  new (length: number): Values;
+}
+
+/** A full-sized array lies on memory that worker threads can share; smaller ones are cheaper without. */
+function allocate<Values extends NumberArray>(kind: ArrayKind<Values>, capacity: number, old?: NumberArray): Values {
+  const values =
+    capacity === CHUNK_ROWS ? new kind(new SharedArrayBuffer(capacity * kind.BYTES_PER_ELEMENT)) : new kind(capacity);
+  if (old) values.set(old);
+  return values;
+}
+
+abstract class NullableVector {
+  nulls: Uint8Array | undefined = undefined;
+
+  constructor(
+    readonly form: ColumnEncoding,
+    protected capacity: number,
+  ) {}
+
+  grow(capacity: number): void {
+    this.capacity = capacity;
+    this.nulls &&= allocate<Uint8Array>(Uint8Array, capacity, this.nulls);
+  }
+
+  protected setNull(offset: number): void {
+    this.nulls ??= allocate<Uint8Array>(Uint8Array, this.capacity);
+    this.nulls[offset] = 1;
+  }
+}
+
+class Numbers extends NullableVector implements NumberVector {
+  readonly encoding: 'int32' | 'float64';
+  values: Int32Array | Float64Array;
+  overflow: Map<number, Datum> | undefined = undefined;
+  minimum = Infinity;
+  maximum = -Infinity;
+  private readonly scale: number;
+  private readonly isBoolean: boolean;
+
+  constructor(form: ColumnEncoding, capacity: number) {
+    super(form, capacity);
+    this.encoding = form.encoding === 'int32' ? 'int32' : 'float64';
+    this.values = this.allocateValues(capacity);
+    this.scale = form.scale ?? -1;
+    this.isBoolean = form.boolean === true;
+  }
+
+  override grow(capacity: number): void {
+    super.grow(capacity);
+    this.values = this.allocateValues(capacity, this.values);
+  }
+
+  get(offset: number): Datum {
+    if (this.nulls !== undefined && this.nulls[offset] === 1) return null;
+    const value = this.values[offset];
+    if (Number.isNaN(value)) return this.overflow?.get(offset) ?? value;
+    if (this.scale >= 0) return { digits: value, scale: this.scale };
+    return this.isBoolean ? value === 1 : value;
+  }
+
+  set(offset: number, datum: Datum): void {
+    if (datum === null) {
+      this.setNull(offset);
+      return;
+    }
+    const value = typeof datum === 'number' ? datum : this.toDouble(offset, datum);
+    this.values[offset] = value;
+    if (this.nulls !== undefined) this.nulls[offset] = 0;
+    if (value >= this.minimum && value <= this.maximum) return;
+    this.minimum = Number.isNaN(value) ? -Infinity : Math.min(this.minimum, value);
+    this.maximum = Number.isNaN(value) ? Infinity : Math.max(this.maximum, value);
+  }
+
+  release(offset: number): void {
+    if (this.overflow?.delete(offset)) this.values[offset] = 0;
+  }
+
+  private toDouble(offset: number, datum: Datum): number {
+    if (typeof datum === 'boolean') return datum ? 1 : 0;
+    if (typeof datum === 'object') {
+      const { digits, scale } = datum as Numeric;
+      if (scale === this.scale && typeof digits === 'number' && Number.isFinite(digits)) return digits;
+    }
+    this.overflow ??= new Map();
+    this.overflow.set(offset, datum);
+    return Number.NaN;
+  }
+
+  private allocateValues(capacity: number, old?: NumberArray): Int32Array | Float64Array {
+    return allocate<Int32Array | Float64Array>(this.encoding === 'int32' ? Int32Array : Float64Array, capacity, old);
+  }
+}
+
+const MAX_SHARED_ENTRIES = 1024;
+const MAX_SHARED_CHARACTERS = 1 << 16;
+let identity: Uint16Array | undefined;
+
+/** 0, 1, 2 and so on, for a whole chunk. */
+export function everyOffset(): Uint16Array {
+  identity ??= allocate<Uint16Array>(Uint16Array, CHUNK_ROWS).map((_, offset) => offset);
+  return identity;
+}
+
+/** Equal strings share an entry until there are too many; from then on each row has the entry at its own offset. */
+class Strings extends NullableVector implements DictionaryVector {
+  readonly encoding = 'dictionary';
+  codes: Uint16Array;
+  entries: string[] = [];
+  private codeOf: Map<string, number> | undefined = new Map();
+  private characters = 0;
+  private used = 0;
+
+  constructor(form: ColumnEncoding, capacity: number) {
+    super(form, capacity);
+    this.codes = allocate<Uint16Array>(Uint16Array, capacity);
+  }
+
+  override grow(capacity: number): void {
+    super.grow(capacity);
+    if (this.codeOf) this.codes = allocate<Uint16Array>(Uint16Array, capacity, this.codes);
+  }
+
+  get(offset: number): Datum {
+    return this.nulls !== undefined && this.nulls[offset] === 1 ? null : this.entries[this.codes[offset]];
+  }
+
+  set(offset: number, datum: Datum): void {
+    if (datum === null) {
+      this.setNull(offset);
+      if (!this.codeOf) this.entries[offset] = '';
+    } else {
+      const code = this.codeOf && (this.codeOf.get(datum as string) ?? this.addEntry(datum as string));
+      if (code === undefined) this.entries[offset] = datum as string;
+      else this.codes[offset] = code;
+      if (this.nulls !== undefined) this.nulls[offset] = 0;
+    }
+    if (offset >= this.used) this.used = offset + 1;
+  }
+
+  release(offset: number): void {
+    if (!this.codeOf) this.entries[offset] = '';
+  }
+
+  private addEntry(text: string): number | undefined {
+    this.characters += text.length;
+    if (this.entries.length < MAX_SHARED_ENTRIES && this.characters <= MAX_SHARED_CHARACTERS) {
+      const entry = detached(text);
+      this.codeOf?.set(entry, this.entries.length);
+      return this.entries.push(entry) - 1;
+    }
+    const entries: string[] = [];
+    for (let offset = 0; offset < this.used; offset++) entries.push((this.get(offset) as string | null) ?? '');
+    this.entries = entries;
+    this.codes = everyOffset();
+    this.codeOf = undefined;
+    return undefined;
+  }
+
+  /** Moves the rows' own strings into one, so that they no longer keep alive the input that they were cut from. */
+  pack(): void {
+    if (this.codeOf) return;
+    const { entries } = this;
+    const length = entries.reduce((total, entry) => total + entry.length, 0);
+    if (length > MAX_PACKED_CHARACTERS) return;
+    const packed = entries.join('');
+    for (let offset = 0, start = 0; offset < entries.length; offset++) {
+      const end = start + entries[offset].length;
+      if (end - start >= SHORTEST_SLICE) entries[offset] = packed.slice(start, end);
+      start = end;
+    }
+  }
+}
+
+const MAX_PACKED_CHARACTERS = 1 << 21;
+/** V8 represents a substring of this length or more as a pointer into its source. */
+const SHORTEST_SLICE = 13;
+
+const detached = (text: string): string => (text.length < SHORTEST_SLICE ? text : ` ${text}`.slice(1));
+
+class Boxes extends NullableVector implements BoxedVector {
+  readonly encoding = 'boxed';
+  readonly values: Datum[] = [];
+
+  get(offset: number): Datum {
+    return this.values[offset];
+  }
+
+  set(offset: number, datum: Datum): void {
+    this.values[offset] = datum;
+    if (datum === null) this.setNull(offset);
+    else if (this.nulls !== undefined) this.nulls[offset] = 0;
+  }
+
+  release(offset: number): void {
+    this.values[offset] = null;
+  }
+}
+
+/** Offsets are first set in order. `release` frees what a dead row holds; its value must not be read again. */
+export type Vector = Numbers | Strings | Boxes;
+
+export function newVector(form: ColumnEncoding, capacity: number): Vector {
+  switch (form.encoding) {
+    case 'int32':
+    case 'float64':
+      return new Numbers(form, capacity);
+    case 'dictionary':
+      return new Strings(form, capacity);
+    case 'boxed':
+      return new Boxes(form, capacity);
+  }
+}
+
+export function vectorOf(form: ColumnEncoding, capacity: number, count: number, at: (offset: number) => Datum): Vector {
+  const vector = newVector(form, capacity);
+  for (let offset = 0; offset < count; offset++) vector.set(offset, at(offset));
+  return vector;
+}
