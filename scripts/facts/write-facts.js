@@ -2,6 +2,7 @@
 // Reads the engine's facts from an untouched database of PostgreSQL 18 (UTF8, locale C) into src/engine/facts/.
 import { writeFileSync } from 'node:fs';
 import pg from 'pg';
+import { extensionFacts } from './extension-facts.js';
 import { languageQueries } from './language-queries.js';
 import { schemaQueries } from './schema-queries.js';
 
@@ -25,6 +26,10 @@ function formatFacts(rows) {
   return `{"usual":${JSON.stringify(usual)},"rows":[\n${lines.join(',\n')}\n]}\n`;
 }
 
+function writeFacts(name, rows) {
+  writeFileSync(new URL(`../../src/engine/facts/${name}.json`, import.meta.url), formatFacts(rows));
+}
+
 const [url, ...chosen] = process.argv.slice(2);
 if (!url) {
   console.error('usage: npm run facts -- URL [FILE...]');
@@ -36,6 +41,9 @@ await client.connect();
 for (const [name, query] of Object.entries({ ...schemaQueries, ...languageQueries })) {
   if (chosen.length > 0 && !chosen.includes(name)) continue;
   const { rows } = await client.query(query);
-  writeFileSync(new URL(`../../src/engine/facts/${name}.json`, import.meta.url), formatFacts(rows));
+  writeFacts(name, rows);
+}
+if (chosen.length === 0 || chosen.includes('extension-contents')) {
+  for (const [name, rows] of await extensionFacts(client)) writeFacts(name, rows);
 }
 await client.end();

@@ -14,7 +14,7 @@ import type { ArrayValue, Datum, Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import { modifierOfSymbol, packModifier } from '../types/modifiers.ts';
 import { behaviourOf } from '../types/registry.ts';
-import { aggregate, atSite, type CallSite, type Implementation } from './implementation.ts';
+import { aggregate, atSite, type CallSite, type FunctionFamily, type Implementation } from './implementation.ts';
 
 type Compare = (left: Datum, right: Datum) => number;
 type Resolve = (routine: Routine) => Implementation | undefined;
@@ -28,6 +28,7 @@ const STRATEGIES: readonly ((compare: Compare) => (left: Datum, right: Datum) =>
   (compare) => (left, right) => compare(left, right) >= 0,
   (compare) => (left, right) => compare(left, right) > 0,
 ];
+const STRATEGY_NAMES = ['ne', 'lt', 'le', 'eq', 'ge', 'gt'];
 const [NOT_EQUAL, LESS, EQUAL] = [0, 1, 3];
 
 type Role =
@@ -57,7 +58,7 @@ function findRoles(): Map<Oid, Role> {
     if (family.kind === 'operatorFamily' && family.accessMethod === ACCESS_METHOD.btree) addFamily(roles, family);
   }
   for (const type of builtinObjects('type').byOid.values()) {
-    if (type.kind !== 'type') continue;
+    if (type.kind !== 'type' || type.unlisted) continue;
     roles.set(type.input, { kind: 'input' }).set(type.output, { kind: 'output' }).set(type.send, { kind: 'send' });
   }
   return roles;
@@ -123,6 +124,22 @@ function fromRole(routine: Routine, role: Role, resolve: Resolve): Implementatio
 function chooser(compare: Compare, smaller: boolean): (kept: Datum, next: Datum) => Datum {
   if (smaller) return (kept, next) => (compare(kept, next) < 0 ? kept : next);
   return (kept, next) => (compare(kept, next) > 0 ? kept : next);
+}
+
+/** The functions of an ordering that the built-in catalog does not describe: `${prefix}eq`, `${prefix}cmp` and the rest. */
+export function comparisonFunctions<Value extends Datum>(
+  prefix: string,
+  orderAt: (site: CallSite) => (left: Value, right: Value) => number,
+): FunctionFamily {
+  const compareAt = orderAt as (site: CallSite) => Compare;
+  return {
+    ...Object.fromEntries(
+      STRATEGY_NAMES.map((name, strategy) => [prefix + name, atSite((site) => STRATEGIES[strategy](compareAt(site)))]),
+    ),
+    [`${prefix}cmp`]: atSite(compareAt),
+    [`${prefix}smaller`]: atSite((site) => chooser(compareAt(site), true)),
+    [`${prefix}larger`]: atSite((site) => chooser(compareAt(site), false)),
+  };
 }
 
 function extremeAggregate(routine: Routine, sortOperator: Oid): Implementation {

@@ -1,3 +1,8 @@
+import { citextFunctions } from '../extensions/citext/functions.ts';
+import { pgcryptoFunctions } from '../extensions/pgcrypto/functions.ts';
+import { trigramFunctions } from '../extensions/trigrams.ts';
+import { uuidOsspFunctions } from '../extensions/uuid-ossp.ts';
+import { vectorFunctions } from '../extensions/vector/functions.ts';
 import { LANGUAGE } from '../facts/oids.ts';
 import { definitionFunctions } from '../pg-catalog/functions/definitions.ts';
 import { builtinObjects } from '../schema/builtin-objects.ts';
@@ -20,6 +25,7 @@ import { circleFunctions } from './geometry/circles.ts';
 import { lineFunctions } from './geometry/lines.ts';
 import { pathFunctions } from './geometry/paths.ts';
 import { pointFunctions } from './geometry/points.ts';
+import { hashFunctions } from './hash/hash-functions.ts';
 import type { FunctionFamily, Implementation } from './implementation.ts';
 import { jsonFunctions } from './json/family.ts';
 import { inetFunctions } from './network/inet.ts';
@@ -38,6 +44,7 @@ import { recordFunctions } from './record.ts';
 import { regexFunctions } from './regex/regex-functions.ts';
 import { byteSizeFunctions } from './system/byte-sizes.ts';
 import { identifierFunctions } from './system/identifiers.ts';
+import { typeInspectionFunctions } from './system/type-inspection.ts';
 import { conversionFunctions } from './text/conversion.ts';
 import { formattingFunctions } from './text/formatting.ts';
 import { likeFunctions } from './text/like.ts';
@@ -47,6 +54,13 @@ import { unicodeFunctions } from './text/unicode.ts';
 import { textSearchFunctions } from './text-search/family.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
+  pgcryptoFunctions,
+  trigramFunctions,
+  uuidOsspFunctions,
+  citextFunctions,
+  vectorFunctions,
+  typeInspectionFunctions,
+  hashFunctions,
   arrayFunctions,
   bitFunctions,
   boxFunctions,
@@ -118,10 +132,12 @@ function implementationOfSymbol(symbol: string): Implementation | undefined {
   return undefined;
 }
 
+const isExtensionMember = ({ unlisted, extension }: Routine): boolean => Boolean(unlisted ?? extension);
+
 const resolved = new WeakMap<Routine, Implementation | undefined>();
 
 function resolve(routine: Routine): Implementation | undefined {
-  const own = routine.oid < FIRST_USER_OID ? ownImplementation(routine) : undefined;
+  const own = routine.oid < FIRST_USER_OID && !isExtensionMember(routine) ? ownImplementation(routine) : undefined;
   if (own || (routine.language !== LANGUAGE.internal && routine.language !== LANGUAGE.c)) return own;
   return intrinsicImplementation(routine.source) ?? implementationOfSymbol(routine.source);
 }

@@ -1,3 +1,4 @@
+import { vectorObjects } from '../extensions/vector/objects.ts';
 import { readFacts } from '../facts.ts';
 import type { ObjectKind, SchemaObject } from './object.ts';
 import { ObjectSet } from './object-set.ts';
@@ -28,6 +29,7 @@ export function builtinObjects(kind: ObjectKind): ObjectSet {
   if (!objects) {
     const file = FACTS_FILES[kind];
     objects = new ObjectSet(file ? readFacts<SchemaObject>(file) : []);
+    for (const object of vectorObjects()) if (object.kind === kind) objects.put({ ...object, unlisted: true });
     loaded.set(kind, objects);
   }
   return objects;

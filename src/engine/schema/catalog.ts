@@ -78,7 +78,10 @@ export class Catalog {
   }
 
   all<Kind extends ObjectKind>(kind: Kind): ObjectOf<Kind>[] {
-    return this.withChanges(kind, [...builtinObjects(kind).byOid.values()]);
+    return this.withChanges(
+      kind,
+      [...builtinObjects(kind).byOid.values()].filter(({ unlisted }) => !unlisted),
+    );
   }
 
   /** What users made or changed, without reading the built-ins. */

@@ -115,7 +115,8 @@ export function findAllInPath<Kind extends NamespacedKind>(
     if (namespace === skipped) continue;
     for (const object of objects) if (object.namespace === namespace) found.push(object);
   }
-  return found as ObjectOf<Kind>[];
+  // A user's own `vector` is not shadowed by one that PostgreSQL would not have.
+  return found.sort((left, right) => Number(left.unlisted ?? 0) - Number(right.unlisted ?? 0)) as ObjectOf<Kind>[];
 }
 
 export function findInPath<Kind extends NamespacedKind>(

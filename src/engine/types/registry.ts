@@ -1,4 +1,6 @@
 import { unsupported } from '../errors.ts';
+import { citextTypes } from '../extensions/citext/citext-type.ts';
+import { vectorTypes } from '../extensions/vector/vector-type.ts';
 import type { Session } from '../runtime/session.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Type } from '../schema/signature.ts';
@@ -23,10 +25,14 @@ import { rangeTypes } from './range/family.ts';
 import { recordTypes } from './record/family.ts';
 import { locationTypes } from './system/locations.ts';
 import { snapshotTypes } from './system/snapshot.ts';
+import { regTypes } from './system/reg-types.ts';
 import { textTypes } from './text/text-types.ts';
 import { textSearchTypes } from './text-search/family.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
+  citextTypes,
+  vectorTypes,
+  regTypes,
   arrayTypes,
   bitTypes,
   booleanTypes,
@@ -71,9 +77,9 @@ function kindKey(type: Type): string | undefined {
   }
 }
 
-/** A base type that a user or an extension made behaves as the type that its input function's symbol belongs to. */
+/** A base type that a user made behaves as the type that its input function's symbol belongs to. */
 function ownKey(session: Session, type: Type): string | undefined {
-  if (type.oid < FIRST_USER_OID) return type.name;
+  if (type.oid < FIRST_USER_OID || type.extension) return type.name;
   if (type.form !== 'base') return undefined;
   return session.catalog.find('routine', type.input)?.source.replace(/_?in$/, '');
 }

@@ -48,7 +48,7 @@ function fieldsAt(site: CallSite) {
   };
 }
 
-export function fieldOf(fields: readonly string[], number: number): string {
+function fieldOf(fields: readonly string[], number: number): string {
   if (number === 0) throw new PgError('invalid_parameter_value', 'field position must not be zero');
   return fields.at(number > 0 ? number - 1 : number) ?? '';
 }

@@ -38,7 +38,7 @@ const trim =
     return typeof kept === 'string' ? kept : kept.join('');
   };
 
-function translate(text: string, from: string, to: string): string {
+export function translate(text: string, from: string, to: string): string {
   const [sources, targets] = [[...from], [...to]];
   const convert = (character: string): string => {
     const index = sources.indexOf(character);

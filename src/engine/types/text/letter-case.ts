@@ -38,7 +38,7 @@ export function foldCase(text: string, collator: Collator): string {
   return Array.from(text, (character) => (character === 'ı' ? character : fold(character))).join('');
 }
 
-const WORDS: Readonly<Record<CharacterRules, RegExp>> = {
+export const WORDS: Readonly<Record<CharacterRules, RegExp>> = {
   ascii: /[a-z\d]+/gi,
   simple: /[\p{Alphabetic}\d]+/gu,
   full: /[\p{Alphabetic}\p{Nd}]+/gu,

@@ -1,0 +1,36 @@
+// The objects of the contributed extensions, in the shapes of the built-in ones. They are created in a transaction
+// that is rolled back, and their OIDs are counted from the first user OID so that the files do not vary.
+import { schemaQueries } from './schema-queries.js';
+
+const EXTENSIONS = ['btree_gin', 'btree_gist', 'citext', 'pg_trgm', 'pgcrypto', 'uuid-ossp'];
+const KINDS = ['extensions', 'types', 'routines', 'operators', 'casts', 'operator-families', 'operator-classes'];
+const FIRST_USER_OID = 16384;
+
+async function createdObjects(client) {
+  await client.query('begin');
+  for (const name of EXTENSIONS) await client.query(`create extension "${name}"`);
+  const files = [];
+  for (const kind of KINDS) {
+    const { rows } = await client.query(`select * from (${schemaQueries[kind]}) facts where oid >= ${FIRST_USER_OID}`);
+    files.push(rows);
+  }
+  await client.query('rollback');
+  return files;
+}
+
+/** Pairs of a file's name and its rows. */
+export async function extensionFacts(client) {
+  const files = await createdObjects(client);
+  const [extensions] = files;
+  const shift = extensions[0].oid - FIRST_USER_OID;
+  const renumber = (_, value) => (typeof value === 'number' && value >= FIRST_USER_OID ? value - shift : value);
+  const asMember = (row) => ({
+    ...row,
+    name: row.kind === 'cast' ? null : row.name,
+    extension: extensions.findLast(({ oid }) => oid <= row.oid).oid,
+  });
+  return files.map((rows, index) => [
+    `extension-${KINDS[index]}`,
+    JSON.parse(JSON.stringify(rows === extensions ? rows : rows.map(asMember)), renumber),
+  ]);
+}
