@@ -1,6 +1,6 @@
 // The corpus: each real client, the driver that works it, and how to ask for its version.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, realpathSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -27,7 +27,7 @@ const python = (title, file) => ({
 export const jdbc = (title, mainClass, ...args) => ({
   title,
   command: [here('jdbc/run.sh'), JDBC_JAR, mainClass, ...args],
-  version: () => /\d+(?:\.\d+)+(?=\.jar$)/.exec(realpathSync(JDBC_JAR))?.[0] ?? 'of an unknown version',
+  version: () => printed('java', '-cp', JDBC_JAR, 'org.postgresql.util.PGJDBCMain'),
 });
 
 export const clients = {

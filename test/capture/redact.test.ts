@@ -81,6 +81,11 @@ t.test('names, units, settings and catalog queries stay', async (t) => {
   }
 });
 
+t.test('a parameter stays where a literal would', async (t) => {
+  t.same(redactSql('select $1::regclass, $2 from t limit $3', values).keptParameters, [0, 2]);
+  t.same(redactSql('select * from pg_type where typname = $1', values).keptParameters, [0]);
+});
+
 t.test('COPY data is redacted alike wherever its messages end', async (t) => {
   const text = Buffer.from('1\tQuill\t\\N\n2\tÅkesson\t2024-01-31');
   const binary = Buffer.from(

@@ -1,9 +1,11 @@
 // A binary value means nothing without its type, and an answer does not say which statement it answers. This follows
 // one connection's messages just far enough to tell both.
 import { type BackendMessage, type FrontendMessage, formatAt } from '../../wire/messages.ts';
+import type { RedactedSql } from './sql-text.ts';
 
-export interface KnownStatement {
-  readonly isCatalogQuery: boolean;
+type Reading = Omit<RedactedSql, 'sql'>;
+
+export interface KnownStatement extends Reading {
   parameterTypes: readonly number[];
   columnTypes: readonly number[];
 }
@@ -15,11 +17,11 @@ interface Awaited {
   resultFormats: readonly number[];
 }
 
-const unknownStatement = (isCatalogQuery = false): KnownStatement => ({
-  isCatalogQuery,
-  parameterTypes: [],
-  columnTypes: [],
-});
+const NO_READING: Reading = { isCatalogQuery: false, keptParameters: [] };
+
+function unknownStatement({ isCatalogQuery, keptParameters } = NO_READING): KnownStatement {
+  return { isCatalogQuery, keptParameters, parameterTypes: [], columnTypes: [] };
+}
 
 export class Conversation {
   readonly #statements = new Map<string, KnownStatement>();
@@ -39,8 +41,8 @@ export class Conversation {
     return formatAt(this.#awaited[0]?.resultFormats ?? [], column);
   }
 
-  sent(message: FrontendMessage, isCatalogQuery: boolean): void {
-    const unbound = { statement: unknownStatement(isCatalogQuery), resultFormats: [] };
+  sent(message: FrontendMessage, reading = NO_READING): void {
+    const unbound = { statement: unknownStatement(reading), resultFormats: [] };
     switch (message.kind) {
       case 'Parse':
         this.#statements.set(message.statement, { ...unbound.statement, parameterTypes: message.types });

@@ -70,23 +70,18 @@ class ConnectionRedactor {
 
   request(message: FrontendMessage): FrontendMessage[] {
     if (message.kind === 'Query' || message.kind === 'Parse') {
-      const { sql, isCatalogQuery } = redactSql(message.sql, this.values);
-      this.#conversation.sent(message, isCatalogQuery);
+      const { sql, ...reading } = redactSql(message.sql, this.values);
+      this.#conversation.sent(message, reading);
       return [{ ...message, sql }];
     }
-    this.#conversation.sent(message, false);
+    this.#conversation.sent(message);
     switch (message.kind) {
       case 'Bind': {
-        const { isCatalogQuery, parameterTypes } = this.#conversation.statement(message.statement);
-        if (isCatalogQuery) return [message];
-        return [
-          {
-            ...message,
-            values: message.values.map((value, at) =>
-              this.#value(value, formatAt(message.formats, at), parameterTypes[at]),
-            ),
-          },
-        ];
+        const { keptParameters, parameterTypes } = this.#conversation.statement(message.statement);
+        const values = message.values.map((value, at) =>
+          keptParameters.includes(at) ? value : this.#value(value, formatAt(message.formats, at), parameterTypes[at]),
+        );
+        return [{ ...message, values }];
       }
       case 'FunctionCall':
         return [{ ...message, values: message.values.map((value) => this.#functionValue(value)) }];

@@ -25,15 +25,19 @@ export interface RedactedSql {
   readonly sql: string;
   /** Whether it only reads system catalogs. Its literals and parameters are then names and OIDs, and stay. */
   readonly isCatalogQuery: boolean;
+  /** The parameters, counted from 0, that stand where a literal would stay. */
+  readonly keptParameters: readonly number[];
 }
 
 export function redactSql(sql: string, redactor: TextRedactor, depth = 0): RedactedSql {
   let result = '';
   let copiedTo = 0;
   let isCatalogQuery = true;
+  const keptParameters: number[] = [];
   for (const tokens of statementsOf(scanSql(sql))) {
     const statement = new Statement(tokens.filter((token) => token.kind !== 'comment'));
     isCatalogQuery &&= statement.readsOnlyCatalogs;
+    keptParameters.push(...statement.keptParameters());
     let index = 0;
     for (const token of tokens) {
       const replacement =
@@ -44,7 +48,7 @@ export function redactSql(sql: string, redactor: TextRedactor, depth = 0): Redac
       copiedTo = token.end;
     }
   }
-  return { sql: result + sql.slice(copiedTo), isCatalogQuery };
+  return { sql: result + sql.slice(copiedTo), isCatalogQuery, keptParameters };
 }
 
 function* statementsOf(tokens: readonly Token[]): Generator<Token[]> {
@@ -94,6 +98,13 @@ class Statement {
       (word, index) => word === 'select' || (word === 'values' && this.#words[index - 1] !== 'for'),
     );
     this.#valuesFrom = query < 0 ? tokens.length : query;
+  }
+
+  keptParameters(): number[] {
+    const stays = (index: number) => this.readsOnlyCatalogs || this.#isName(index) || this.#isStructuralNumber(index);
+    return this.tokens.flatMap(({ kind, text }, index) =>
+      kind === 'parameter' && stays(index) ? [Number(text.slice(1)) - 1] : [],
+    );
   }
 
   roleOf(index: number): Role {
