@@ -10,6 +10,15 @@ import { written } from '../../types/binary-form.ts';
 import { intervalSpan } from '../../types/datetime/interval.ts';
 import type { ArrayValue, Datum, Int64, Interval, Numeric, Oid, RecordValue } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
+import {
+  entriesOf,
+  isContainer,
+  isJsonArray,
+  isJsonNumber,
+  isJsonObject,
+  type Jsonb,
+  type JsonValue,
+} from '../../types/json/value.ts';
 import { addressBytes, familyCode, type Inet } from '../../types/network/inet.ts';
 import { INT64_MAX, INT64_MIN, toInt64 } from '../../types/numbers/int64.ts';
 import { isFiniteNumeric } from '../../types/numbers/numeric.ts';
@@ -116,6 +125,26 @@ const ofRange: Hash<RangeValue> = (range, scheme) => {
   return rotateHalves(ofWord(rangeFlags(range), scheme) ^ lower) ^ upper;
 };
 
+/** Marks where a container begins, and rotates before each key and scalar. A lone scalar counts as an array of one. */
+const ofJsonb: Hash<Jsonb> = ({ root }, scheme) => {
+  const scalarHash = (value: JsonValue): bigint => {
+    if (typeof value === 'string') return ofBytes(Buffer.from(value), scheme);
+    if (isJsonNumber(value)) return ofNumeric(value, scheme);
+    if (value === null) return seedOf(scheme) + 1n;
+    return scheme.seed ? ofWord(value === true, scheme) : value ? 2n : 4n;
+  };
+  const mix = (hash: bigint, value: JsonValue): bigint => {
+    if (isJsonArray(value)) return value.reduce(mix, hash ^ 0x4000000040000000n);
+    if (isJsonObject(value))
+      return entriesOf(value)
+        .flat()
+        .reduce(mix, hash ^ 0x2000000020000000n);
+    return rotateHalves(hash) ^ scalarHash(value);
+  };
+  const container = isContainer(root) ? root : [root];
+  return (isJsonArray(container) ? container : container.keys).length === 0 ? seedOf(scheme) : mix(0n, container);
+};
+
 function bothForms<Value>(names: readonly string[], hash: Hash<Value>): [string, Implementation][] {
   return names.flatMap((name) => [
     [name, atSite((site) => (value: Value) => Number(BigInt.asIntN(32, hash(value, { site }))))],
@@ -152,6 +181,7 @@ export const hashFunctions: FunctionFamily = Object.fromEntries([
   ...bothForms(['hash_numeric'], ofNumeric),
   ...bothForms(['hash_array'], ofArray),
   ...bothForms(['hash_record'], ofRecord),
+  ...bothForms(['jsonb_hash'], ofJsonb),
   ...bothForms(['hash_range'], ofRange),
   ...bothForms(['hash_multirange'], (value: MultirangeValue, scheme) =>
     chain(

@@ -1,0 +1,27 @@
+tags: [text-search]
+cases:
+  - name: vectors and queries
+    steps:
+      - |
+        select $$b:3A,1 'it''s' a:2 b:1c$$::tsvector, $$!a & (b:*AB | c) <2> d$$::tsquery, 'a:1'::tsvector || 'b:1B a:2';
+        select setweight('a:1 b:2', 'A', '{b}'), strip('a:1'), ts_delete('a b'::tsvector, 'a'), tsvector_to_array('b a'), numnode('a & !b');
+        select * from unnest('a:1A,2 b'::tsvector);
+        select q, 'fat:1 cat:2B sat:3 mat:6'::tsvector @@ q from unnest('{fat <-> cat, cat <-> fat, ca:* & !dog, cat:A, !fat <-> sat, (fat | cat) <4> mat}'::tsquery[]) q;
+      - select 'a:0'::tsvector
+      - select 'a & '::tsquery
+      - { sql: "select 'a:1A b'::tsvector, 'a:* <2> !b | c'::tsquery", binary: true }
+
+  - name: documents
+    steps: |
+      create table articles (body text, words tsvector generated always as (to_tsvector('english', body)) stored);
+      create index on articles using gin (words);
+      insert into articles values ('The quick brown foxes jumped over the lazy dogs, and the dogs kept running.'),
+        ('Write to ann@example.org or see https://example.org/help?x=1 for the well-known v2 fixes in 1.2.3, -4 and 5.5e3 <b>today</b>.'),
+        ('A fox is generally not a dog; files live in /usr/local/share and readme.txt.');
+      select words, to_tsvector('simple', body) from articles;
+      select to_tsquery('Jumping <-> the <-> dogs | foxes:*'), plainto_tsquery('The lazy dogs'), phraseto_tsquery('over the lazy brown and dogs'),
+        websearch_to_tsquery('"brown fox" or dog -cats'), to_tsquery('the');
+      select ts_rank(words, q), ts_rank(words, q, 1), ts_rank_cd(words, q), ts_headline(body, q), ts_headline(body, q, 'MinWords=2, MaxWords=5, StartSel=[')
+      from articles, unnest(array[to_tsquery('fox & dog'), to_tsquery('dog | fix')]) q where words @@ q;
+      select to_tsvector('{"a": "running dogs", "b": [1, "cats"]}'::jsonb), jsonb_to_tsvector('{"keys": 12}', '"all"'), ts_lexize('english_stem', 'stars');
+      select to_tsvector('klingon', 'x');
