@@ -4,11 +4,11 @@ import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { PgError, required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import { withField } from '../runtime/operators/composite-values.ts';
-import { fetchFixedElement, replaceFixedElement } from '../runtime/operators/fixed-elements.ts';
 import { constraintsOf } from '../schema/table-info.ts';
 import { baseType, elementTypeOf, fieldsOf } from '../schema/type-info.ts';
 import { assignElement, assignSlice, fetchElement, fetchSlice, nestArrays } from '../types/array-subscript.ts';
 import { listToArray, type Oid } from '../types/datum.ts';
+import { assignFixedElement, fetchFixedElement } from '../types/fixed-subscript.ts';
 import { formatType } from '../types/format-type.ts';
 import { assignJsonb, fetchJsonb } from '../types/jsonb-subscript.ts';
 import { behaviourOf } from '../types/registry.ts';
@@ -93,7 +93,7 @@ export function emitSubscript(compiler: Compiler, subscript: ExpressionOf<'subsc
   if (!subscript.assigned) return fetch();
   const assigned = datumOf(compiler, subscript.assigned, scope.withPlaceholder(fetch())).code;
   if (type.oid === TYPE.jsonb) return call(assignJsonb, bounds, assigned);
-  if (!isArray) return call(replaceFixedElement, code.slot(type.oid), bounds, assigned);
+  if (!isArray) return call(assignFixedElement, code.slot(type.oid), bounds, assigned);
   return call(subscript.lower ? assignSlice : assignElement, code.slot(type.element), bounds, assigned);
 }
 

@@ -19,15 +19,15 @@ function fromElements(type: Oid, elements: readonly Datum[]): Datum {
   return Buffer.from(elements.map(String).map(byteOfChar)).toString().split('\0')[0];
 }
 
-export function fetchFixedElement(type: Oid, value: Datum, subscripts: readonly (number | null)[]): Datum {
+export function fetchFixedElement(value: Datum, type: Oid, subscripts: readonly (number | null)[]): Datum {
   const [index] = subscripts;
   return value === null || index === null || subscripts.length > 1 ? null : (elementsOf(type, value)[index] ?? null);
 }
 
 /** A null on either side leaves the value as it is. */
 export function assignFixedElement(
-  type: Oid,
   value: Datum,
+  type: Oid,
   subscripts: readonly (number | null)[],
   element: Datum,
 ): Datum {

@@ -13,10 +13,10 @@ import {
   numericOf,
   shiftLeft,
 } from '../../types/numbers/numeric.ts';
-import { aggregate, type FunctionFamily, type Implementation } from '../implementation.ts';
+import { type Aggregator, aggregate, type FunctionFamily, type Implementation } from '../implementation.ts';
 import { addMoney } from '../numbers/money.ts';
 import { squareRootToScale } from '../numbers/numeric-powers.ts';
-import { folding } from './general.ts';
+import { folder, folding } from './general.ts';
 
 /** The sums have no limit on size; `sum` has the scale `scale`, and `squares` twice that. */
 interface Moments {
@@ -26,11 +26,13 @@ interface Moments {
   squares: Int64;
   /** The sum of the NaNs and infinities, or 0 if there were none. */
   special: number;
+  /** All values had the same scale. */
+  uniform: boolean;
 }
 
 type Finish = (moments: Moments) => Datum;
 
-const noMoments = (): Moments => ({ count: 0, scale: 0, sum: 0, squares: 0, special: 0 });
+const noMoments = (): Moments => ({ count: 0, scale: 0, sum: 0, squares: 0, special: 0, uniform: true });
 
 function addDigits(moments: Moments, digits: Int64, withSquares: boolean): Moments {
   moments.count++;
@@ -45,6 +47,7 @@ function addNumeric(moments: Moments, value: Numeric, withSquares: boolean): Mom
     moments.special += Number(value.digits);
     return moments;
   }
+  if (value.scale !== moments.scale && moments.count > 0) moments.uniform = false;
   if (value.scale > moments.scale) {
     moments.sum = shiftLeft(moments.sum, value.scale - moments.scale);
     moments.squares = shiftLeft(moments.squares, 2 * (value.scale - moments.scale));
@@ -89,9 +92,32 @@ function adderFor(type: string, withSquares: boolean): (moments: Moments, value:
   return (moments, value: Int64) => addDigits(moments, value, withSquares);
 }
 
-function overMoments(type: string, withSquares: boolean, finish: Finish): Implementation {
-  return aggregate<Moments>(() => ({ skipsNulls: true, start: noMoments, add: adderFor(type, withSquares), finish }));
+function removeDigits(moments: Moments, digits: Int64): Moments {
+  moments.count--;
+  moments.sum = subtractExact(moments.sum, digits);
+  moments.squares = subtractExact(moments.squares, multiplyExact(digits, digits));
+  return moments;
 }
+
+/** The scale of what remains is known only if all values had the same. */
+function removeNumeric(moments: Moments, value: Numeric): Moments | undefined {
+  return moments.uniform && moments.special === 0 && moments.count > 1
+    ? removeDigits(moments, value.digits)
+    : undefined;
+}
+
+function momentsAggregator(type: string, withSquares: boolean, finish: Finish): Aggregator<Moments> {
+  const growing = { skipsNulls: true, start: noMoments, add: adderFor(type, withSquares), finish };
+  return { ...growing, moving: { ...growing, remove: type === 'numeric' ? removeNumeric : removeDigits } };
+}
+
+const overMoments = (type: string, withSquares: boolean, finish: Finish): Implementation =>
+  aggregate(() => momentsAggregator(type, withSquares, finish));
+
+const integerTotal = aggregate(() => ({
+  ...folder(addInt64),
+  moving: momentsAggregator('int4', false, ({ count, sum }) => (count === 0 ? null : sum)).moving,
+}));
 
 function transition(type: string, withSquares: boolean): Implementation {
   const add = adderFor(type, withSquares);
@@ -136,8 +162,8 @@ const smallIntegerSum = (sum: Int64 | null, value: number | null): Datum =>
 
 export const exactStatistics: FunctionFamily = {
   ...Object.fromEntries(['int2', 'int4', 'int8', 'numeric'].flatMap(familyOf)),
-  'sum(int2)': folding(addInt64),
-  'sum(int4)': folding(addInt64),
+  'sum(int2)': integerTotal,
+  'sum(int4)': integerTotal,
   'sum(money)': folding(addMoney),
   'sum(int8)': overMoments('int8', false, total),
   'sum(numeric)': overMoments('numeric', false, total),

@@ -3,7 +3,7 @@ import { addInt64, subtractInt64 } from '../../types/numbers/int64.ts';
 import { builtinCall } from '../builtin-call.ts';
 import { type Aggregator, aggregate, type FunctionFamily, type Implementation } from '../implementation.ts';
 
-function folder<Value extends Datum>(combine: (kept: Value, next: Value) => Value): Aggregator<Value | null> {
+export function folder<Value extends Datum>(combine: (kept: Value, next: Value) => Value): Aggregator<Value | null> {
   return {
     skipsNulls: true,
     start: () => null,
@@ -17,12 +17,15 @@ export function folding<Value extends Datum>(combine: (kept: Value, next: Value)
   return aggregate(() => folder(combine));
 }
 
-const count = aggregate<number>(() => ({
+const counter: Aggregator<number> = {
   skipsNulls: true,
   start: () => 0,
   add: (total) => total + 1,
+  remove: (total) => total - 1,
   finish: (total) => total,
-}));
+};
+
+const count = aggregate(() => ({ ...counter, moving: counter }));
 
 /** Folds with the result type's own operator, as `bit_and(int8)` does with `int8and`. */
 function bitwise(operation: string): Implementation {
