@@ -94,6 +94,24 @@ export const schemaQueries = {
     select 'language' kind, oid, lanname "name", lanowner "owner", lanispl "procedural", lanpltrusted "trusted",
       lanplcallfoid "handler", laninline "inlineHandler", lanvalidator "validator"
     from pg_language order by oid`,
+  'text-search-parsers': `
+    select 'textSearchParser' kind, oid, prsname "name", prsnamespace "namespace", 10 "owner", prsstart::oid "start",
+      prstoken::oid token, prsend::oid "end", prsheadline::oid headline, prslextype::oid "tokenTypes"
+    from pg_ts_parser order by oid`,
+  'text-search-templates': `
+    select 'textSearchTemplate' kind, oid, tmplname "name", tmplnamespace "namespace", 10 "owner", tmplinit::oid init,
+      tmpllexize::oid lexize
+    from pg_ts_template order by oid`,
+  'text-search-dictionaries': `
+    select 'textSearchDictionary' kind, oid, dictname "name", dictnamespace "namespace", dictowner "owner",
+      dicttemplate "template", dictinitoption "initOptions"
+    from pg_ts_dict order by oid`,
+  'text-search-configurations': `
+    select 'textSearchConfiguration' kind, oid, cfgname "name", cfgnamespace "namespace", cfgowner "owner", cfgparser parser,
+      (select json_agg(mapping order by "tokenType") from (
+        select maptokentype "tokenType", array_agg(mapdict::int8 order by mapseqno) dictionaries
+        from pg_ts_config_map where mapcfg = c.oid group by 1) mapping) mappings
+    from pg_ts_config c order by oid`,
   extensions: `
     select 'extension' kind, oid, extname "name", extowner "owner", extnamespace "schema", extversion "version",
       extrelocatable relocatable

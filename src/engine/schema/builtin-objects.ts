@@ -18,6 +18,10 @@ const FACTS_FILES: Partial<Record<ObjectKind, string>> = {
   role: 'roles',
   routine: 'routines',
   tablespace: 'tablespaces',
+  textSearchConfiguration: 'text-search-configurations',
+  textSearchDictionary: 'text-search-dictionaries',
+  textSearchParser: 'text-search-parsers',
+  textSearchTemplate: 'text-search-templates',
   type: 'types',
 };
 

@@ -1,14 +1,14 @@
 /** From a document to its lexemes. The configuration `simple` only folds case; `english` also stems and drops stop words. */
 import { stem } from 'porter2';
-import { PgError } from '../../errors.ts';
+import { unsupported } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Datum, Oid } from '../../types/datum.ts';
+import { behaviourOf } from '../../types/registry.ts';
 import { collatorOf } from '../../types/text/collation.ts';
-import { CONFIGURATIONS, DICTIONARIES, findSearchObject } from '../../types/text-search/configurations.ts';
 import { MAX_LEXEME_BYTES } from '../../types/text-search/lexeme-text.ts';
 import { atSite, type Implementation } from '../implementation.ts';
-import { type SearchToken, type TokenType, tokensOf } from './tokenizer.ts';
+import { type SearchToken, TOKEN_TYPES, tokensOf } from './tokenizer.ts';
 
 const ENGLISH_STOP_WORDS = new Set(
   `a about above after again against all am an and any are as at be because been before being below between both but by
@@ -19,16 +19,26 @@ const ENGLISH_STOP_WORDS = new Set(
   with you your yours yourself yourselves`.split(/\s+/),
 );
 
-const IGNORED: readonly TokenType[] = ['blank', 'tag', 'protocol', 'entity'];
-const STEMMED: readonly TokenType[] = ['asciiword', 'word', 'asciihword', 'hword', 'hword_asciipart', 'hword_part'];
-
 /** The empty string for a stop word. */
-export function lexize(session: Session, dictionary: Oid, token: string): string {
+type Lexizer = (token: string) => string;
+
+export function lexizerOf(session: Session, dictionary: Oid): Lexizer {
+  const { name, template, initOptions = '' } = session.catalog.get('textSearchDictionary', dictionary);
+  const options = Object.fromEntries(
+    Array.from(initOptions.matchAll(/(\w+) = '?(\w+)/g), ([, key, value]) => [key, value.toLowerCase()]),
+  );
+  const { language = 'english', stopwords, ...others } = options;
+  const kind = session.catalog.get('textSearchTemplate', template).name;
+  const isEnglish = language === 'english' && (stopwords ?? 'english') === 'english';
+  if (!['simple', 'snowball'].includes(kind) || !isEnglish || Object.keys(others).length > 0) {
+    throw unsupported(`text search dictionary "${name}"`);
+  }
   const ascii = collatorOf(session, 0).characters === 'ascii';
-  const word = ascii ? token.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : token.toLowerCase();
-  if (dictionary === DICTIONARIES.simple) return word;
-  if (dictionary === DICTIONARIES.english_stem) return ENGLISH_STOP_WORDS.has(word) ? '' : stem(word);
-  throw new PgError('internal_error', `cache lookup failed for text search dictionary ${dictionary}`);
+  return (token) => {
+    const word = ascii ? token.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : token.toLowerCase();
+    if (stopwords && ENGLISH_STOP_WORDS.has(word)) return '';
+    return kind === 'snowball' ? stem(word) : word;
+  };
 }
 
 export interface AnalyzedToken extends SearchToken {
@@ -38,16 +48,20 @@ export interface AnalyzedToken extends SearchToken {
 
 export type Analyzer = (document: string) => AnalyzedToken[];
 
+/** These dictionaries recognise every word, so only the first of a list is ever asked. */
 function analyzerOf(session: Session, configuration: Oid): Analyzer {
-  if (configuration !== CONFIGURATIONS.english && configuration !== CONFIGURATIONS.simple) {
-    throw new PgError('internal_error', `cache lookup failed for text search configuration ${configuration}`);
-  }
+  const lexizers = session.catalog.derive(`text search configuration ${configuration}`, () => {
+    const { mappings } = session.catalog.get('textSearchConfiguration', configuration);
+    return new Map(
+      mappings.map(({ tokenType, dictionaries }) => [TOKEN_TYPES[tokenType - 1], lexizerOf(session, dictionaries[0])]),
+    );
+  });
   return (document) =>
-    Array.from(tokensOf(document), (token) => {
-      if (IGNORED.includes(token.type) || Buffer.byteLength(token.text) > MAX_LEXEME_BYTES) return token;
-      const stems = configuration === CONFIGURATIONS.english && STEMMED.includes(token.type);
-      return { ...token, lexeme: lexize(session, stems ? DICTIONARIES.english_stem : DICTIONARIES.simple, token.text) };
-    });
+    Array.from(tokensOf(document), (token) =>
+      Buffer.byteLength(token.text) > MAX_LEXEME_BYTES
+        ? token
+        : { ...token, lexeme: lexizers.get(token.type)?.(token.text) },
+    );
 }
 
 /** One for each position, with empty ones for stop words. */
@@ -55,7 +69,7 @@ export const lexemesOf = (analyze: Analyzer, document: string): string[] =>
   analyze(document).flatMap(({ lexeme }) => lexeme ?? []);
 
 export const defaultConfiguration = (session: Session): Oid =>
-  findSearchObject('configuration', session.settings.get('default_text_search_config'));
+  Number(behaviourOf(session, TYPE.regconfig).parse(session.settings.get('default_text_search_config'), -1));
 
 export interface SearchContext {
   readonly session: Session;

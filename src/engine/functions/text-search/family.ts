@@ -4,7 +4,7 @@ import { listToArray, type Oid } from '../../types/datum.ts';
 import type { TsQuery } from '../../types/text-search/query.ts';
 import type { TsVector } from '../../types/text-search/vector.ts';
 import { atSite, type FunctionFamily, returningSet } from '../implementation.ts';
-import { configured, defaultConfiguration, lexize } from './analysis.ts';
+import { configured, defaultConfiguration, lexizerOf } from './analysis.ts';
 import { headline } from './headline.ts';
 import { matches } from './matching.ts';
 import { plainQuery, queryFunctions } from './query-building.ts';
@@ -46,7 +46,7 @@ export const textSearchFunctions: FunctionFamily = {
   ts_lexize: atSite(
     ({ session }) =>
       (dictionary: Oid, token: string) =>
-        listToArray(TYPE.text, [lexize(session, dictionary, token)].filter(Boolean)),
+        listToArray(TYPE.text, [lexizerOf(session, dictionary)(token)].filter(Boolean)),
   ),
   get_current_ts_config: atSite(
     ({ session }) =>

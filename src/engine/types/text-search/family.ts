@@ -1,10 +1,7 @@
 import type { Session } from '../../runtime/session.ts';
 import type { TypeBehaviour, TypeFamily, TypeSite } from '../behaviour.ts';
-import type { Oid } from '../datum.ts';
-import { oid } from '../numbers/integer.ts';
 import { int32Bytes, invalidBinary } from '../part.ts';
 import { compareCodePoints } from '../text/characters.ts';
-import { CONFIGURATIONS, DICTIONARIES, findSearchObject } from './configurations.ts';
 import { lexemeBytes, SearchReader, uint16Bytes } from './lexeme-text.ts';
 import { connect, formatQuery, nodesOf, parseQuery, type QueryNode, type TsQuery, termsOf } from './query.ts';
 import { tsvector } from './vector.ts';
@@ -69,20 +66,4 @@ const tsquery = ({ session }: TypeSite): TypeBehaviour<TsQuery> => ({
   hashKey: shapeOf,
 });
 
-function objectReference(
-  kind: 'configuration' | 'dictionary',
-  objects: Readonly<Record<string, Oid>>,
-): TypeBehaviour<Oid> {
-  return {
-    ...oid,
-    parse: (text) => (text === '-' ? 0 : /^\d+$/.test(text) ? oid.parse(text, -1) : findSearchObject(kind, text)),
-    format: (value) => Object.keys(objects).find((name) => objects[name] === value) ?? String(value || '-'),
-  };
-}
-
-export const textSearchTypes: TypeFamily = {
-  tsvector,
-  tsquery,
-  regconfig: objectReference('configuration', CONFIGURATIONS),
-  regdictionary: objectReference('dictionary', DICTIONARIES),
-};
+export const textSearchTypes: TypeFamily = { tsvector, tsquery };
