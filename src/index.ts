@@ -1,1 +1,3 @@
+export type { Engine, EngineOptions } from './engine/engine-options.ts';
+export { startEngine } from './engine/start-engine.ts';
 export { UserError } from './user-error.ts';

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { UserError } from '../user-error.ts';
 import { addRecordCommand } from './record.ts';
 import { addRunCommand } from './run.ts';
+import { addServeCommand } from './serve.ts';
 import { addShowCommand } from './show.ts';
 
 const COULD_NOT_RUN = 2;
@@ -12,7 +13,12 @@ const program = new Command('pgparity')
   .exitOverride();
 
 // Each command's file declares its flags and imports its implementation only when it runs.
-const commands: readonly ((program: Command) => void)[] = [addRunCommand, addRecordCommand, addShowCommand];
+const commands: readonly ((program: Command) => void)[] = [
+  addRunCommand,
+  addRecordCommand,
+  addShowCommand,
+  addServeCommand,
+];
 for (const addTo of commands) addTo(program);
 
 try {

@@ -42,6 +42,7 @@ import { trigonometricFunctions } from './numbers/trigonometry.ts';
 import { rangeFunctions } from './range/family.ts';
 import { recordFunctions } from './record.ts';
 import { regexFunctions } from './regex/regex-functions.ts';
+import { sequenceFunctions } from './sequence.ts';
 import { byteSizeFunctions } from './system/byte-sizes.ts';
 import { identifierFunctions } from './system/identifiers.ts';
 import { typeInspectionFunctions } from './system/type-inspection.ts';
@@ -52,8 +53,11 @@ import { searchFunctions } from './text/search.ts';
 import { stringFunctions } from './text/strings.ts';
 import { unicodeFunctions } from './text/unicode.ts';
 import { textSearchFunctions } from './text-search/family.ts';
+import { triggerFunctions } from './trigger.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
+  sequenceFunctions,
+  triggerFunctions,
   pgcryptoFunctions,
   trigramFunctions,
   uuidOsspFunctions,

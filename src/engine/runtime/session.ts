@@ -23,6 +23,8 @@ export interface Settings {
   /** The text that SHOW gives. Names ignore case. */
   get(name: string): string;
   isOn(name: string): boolean;
+  /** Differs whenever a setting that binding or planning depends on does. */
+  readonly planKey: string;
   /** In the setting's base unit. */
   number(name: string): number;
   /** Validates as SET does. Null resets. Both scopes are undone by a rollback. */

@@ -70,6 +70,8 @@ export interface Table extends RelationBase {
   readonly ofType?: Oid;
   readonly rowSecurity?: boolean;
   readonly forceRowSecurity?: boolean;
+  /** When the table's foreign keys and deferrable unique keys are checked; DISABLE TRIGGER ALL turns them off. */
+  readonly constraintTriggers?: FiringMode;
   readonly replicaIdentity: 'd' | 'n' | 'f' | 'i';
   readonly onCommit?: 'deleteRows' | 'drop';
   /** A foreign table is a definition only: it has no rows to read or write. */

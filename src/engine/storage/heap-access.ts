@@ -138,6 +138,19 @@ export class HeapAccess implements Heap {
     return this.store.chunkOf(row).xmaxAt(offsetOf(row)) === 0 ? 'live' : 'dead';
   }
 
+  isOwn(row: RowId): boolean {
+    return !this.store.isDead(row) && this.store.chunkOf(row).xmin[offsetOf(row)] === this.user.transaction.xid;
+  }
+
+  latestVersion(row: RowId, snapshot: Snapshot): RowId {
+    for (let version = row; !this.store.isDead(version); version = this.successorOf(version)) {
+      if (this.isVisible(version, snapshot)) return version;
+      const ending = this.endingOf(version);
+      if (ending !== ENDING.updated && ending !== ENDING.keyUpdated) break;
+    }
+    return row;
+  }
+
   *waitForWriter(row: RowId): Task<void> {
     const writer = this.writerOf(row);
     if (writer !== 0) yield* this.user.transaction.waitForWriter(writer, () => this.writerOf(row) === writer);

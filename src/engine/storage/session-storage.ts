@@ -9,6 +9,8 @@ import { IndexTree } from './index-tree.ts';
 import { layoutOf } from './layout.ts';
 import type { Heap, IndexEntries, SequenceState, Storage } from './storage.ts';
 
+const CREATED = Symbol('created stores');
+
 export class SessionStorage implements Storage {
   /** By the version of the relation that they were made for. */
   private readonly heaps = new WeakMap<Table | MaterializedView, Heap>();
@@ -26,7 +28,12 @@ export class SessionStorage implements Storage {
   create(): StorageId {
     const id = this.nextId();
     this.session.transaction.onRollback(() => this.stores.free(id));
+    this.createdAtDepth().set(id, this.session.transaction.depth);
     return id;
+  }
+
+  isNewInSubtransaction(id: StorageId): boolean {
+    return this.createdAtDepth().get(id) === this.session.transaction.depth;
   }
 
   drop(id: StorageId): void {
@@ -77,6 +84,10 @@ export class SessionStorage implements Storage {
 
   endTransaction(): void {
     if (this.redefined.size > 0) this.redefined.clear();
+  }
+
+  private createdAtDepth(): Map<StorageId, number> {
+    return this.session.transaction.local(CREATED, () => new Map());
   }
 
   private storeOf(table: Table | MaterializedView): HeapStore {

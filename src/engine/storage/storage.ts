@@ -85,6 +85,10 @@ export interface Heap {
   delete(row: RowId, snapshot: Snapshot, movedToOtherPartition?: boolean): void;
   /** Whether the version is live for a uniqueness check; `undecided` while another transaction is writing it. */
   liveness(row: RowId): 'live' | 'dead' | 'undecided';
+  /** Whether the current transaction made the version. */
+  isOwn(row: RowId): boolean;
+  /** The version that the snapshot sees of a row that may have been updated since; the row itself if there is none. */
+  latestVersion(row: RowId, snapshot: Snapshot): RowId;
   /** Waits for the transaction that makes it undecided. */
   waitForWriter(row: RowId): Task<void>;
   /** Every version that some snapshot may still see, for building an index. */
@@ -114,6 +118,8 @@ export interface Storage {
   create(): StorageId;
   /** Frees the store when the transaction commits. */
   drop(id: StorageId): void;
+  /** Whether the current subtransaction created the store. */
+  isNewInSubtransaction(id: StorageId): boolean;
   heap(table: Table | MaterializedView): Heap;
   index(index: Index): IndexEntries;
   /** Sequences are outside transactions. A new store holds the sequence's start, not yet called. */
