@@ -1,5 +1,5 @@
 // The corpus: each real client, the driver that works it, and how to ask for its version.
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
@@ -7,7 +7,12 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const PYTHON = process.env.PGPARITY_PYTHON ?? '/usr/bin/python3';
 const JDBC_JAR = process.env.PGPARITY_JDBC_JAR ?? '/usr/share/java/postgresql.jar';
 
-const printed = (program, ...args) => /\d+(?:\.\d+)+/.exec(execFileSync(program, args, { stdio: 'pipe' }))[0];
+function printed(program, ...args) {
+  const version = /\d+(?:\.\d+)+/.exec(spawnSync(program, args, { encoding: 'utf8' }).stdout ?? '');
+  if (!version) throw new Error(`${program} printed no version; scripts/clients/install.sh installs the clients`);
+  return version[0];
+}
+
 const node = (file, ...args) => [process.execPath, here(file), ...args];
 
 const program = (title, command) => ({ title, command, version: () => printed(title, '--version') });

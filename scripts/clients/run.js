@@ -1,14 +1,13 @@
-// node --import tsx scripts/clients/run.js [--server TARGET] [--record] [CLIENT...]
+// node --import tsx scripts/clients/run.js [--server TARGET] [--record FOLDER] [CLIENT...]
 //
-// Runs real clients against a server, each with its own assertions. With --record, it rewrites their captures.
+// Runs real clients against a server, each with its own assertions. With --record, it also captures them.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { packageRoot } from '../../src/package-root.ts';
 import { clients } from './clients.js';
 import { play } from './play.js';
 
 const { values, positionals } = parseArgs({
-  options: { server: { type: 'string' }, record: { type: 'boolean' } },
+  options: { server: { type: 'string' }, record: { type: 'string' } },
   allowPositionals: true,
 });
 
@@ -20,9 +19,7 @@ if (unknown) {
 
 for (const name of positionals.length > 0 ? positionals : Object.keys(clients)) {
   const client = clients[name];
-  const capture = values.record
-    ? join(packageRoot, 'fixtures', `${name}.jsonl${client.isPlain ? '' : '.gz'}`)
-    : undefined;
+  const capture = values.record ? join(values.record, `${name}.jsonl${client.isPlain ? '' : '.gz'}`) : undefined;
   const passed = await play(client, values.server ?? client.server ?? 'postgres', capture).catch((error) => {
     console.error(error.message);
     return false;
