@@ -84,6 +84,12 @@ export class Catalog {
     );
   }
 
+  /** Counts an object twice if it has been changed. */
+  estimateCount(kind: ObjectKind): number {
+    const sizeIn = (layer: CatalogLayer) => layer.kinds.get(kind)?.objects.byOid.size ?? 0;
+    return builtinObjects(kind).byOid.size + sizeIn(this.committedLayer(kind)) + sizeIn(this.pending);
+  }
+
   /** What users made or changed, without reading the built-ins. */
   userObjects<Kind extends ObjectKind>(kind: Kind): ObjectOf<Kind>[] {
     return this.withChanges(kind, []);

@@ -1,0 +1,126 @@
+import { ACCESS_METHOD } from '../../facts/oids.ts';
+import type { Session } from '../../runtime/session.ts';
+import type { Catalog } from '../../schema/catalog.ts';
+import type { Relation, Table } from '../../schema/relation.ts';
+import { constraintsOf, indexesOf } from '../../schema/table-info.ts';
+import { namedObjects, objectByOid, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
+import { aclArray, textArray } from '../values.ts';
+
+const RELKINDS = { view: 'v', materializedView: 'm', sequence: 'S', composite: 'c' } as const;
+const GLOBAL_TABLESPACE = 1664;
+
+export function relkindOf(catalog: Catalog, relation: Relation): string {
+  switch (relation.form) {
+    case 'system':
+      return relation.relkind;
+    case 'table':
+      return relation.foreign ? 'f' : relation.partitionKey ? 'p' : 'r';
+    case 'index':
+      return relkindOf(catalog, catalog.get('relation', relation.table)) === 'p' ? 'I' : 'i';
+    default:
+      return RELKINDS[relation.form];
+  }
+}
+
+const holdsRows = (relation: Relation, { catalog }: Session) => 'rm'.includes(relkindOf(catalog, relation));
+
+const ofTable =
+  <T>(read: (table: Table) => T | undefined, otherwise: T) =>
+  (relation: Relation) =>
+    (relation.form === 'table' ? read(relation) : undefined) ?? otherwise;
+
+function parentsOf(relation: Relation): readonly number[] {
+  if (relation.form === 'index') return relation.parent ? [relation.parent] : [];
+  return relation.form === 'table' ? relation.parents : [];
+}
+
+/** Foreign keys count: PostgreSQL enforces them with triggers, and psql looks for them only if this is true. */
+function hasTriggers({ oid }: Relation, { catalog }: Session): boolean {
+  const isTriggered = constraintsOf(catalog, oid).some(
+    ({ form, deferrable, enforced }) => enforced && (form === 'foreignKey' || deferrable),
+  );
+  return (
+    isTriggered ||
+    catalog.linked('trigger', 'subject', oid).length > 0 ||
+    catalog.linked('constraint', 'references', oid).length > 0
+  );
+}
+
+const pg_class = systemTable(namedObjects('relation', 'relname'), {
+  oid: ({ oid }) => oid,
+  relname: ({ name }) => name,
+  relnamespace: ({ namespace }) => namespace,
+  reltype: ({ rowType }) => rowType,
+  reloftype: ofTable(({ ofType }) => ofType, 0),
+  relowner: ({ owner }) => owner,
+  relam: (relation, session) => relation.accessMethod ?? (holdsRows(relation, session) ? ACCESS_METHOD.heap : 0),
+  relfilenode: (relation, { catalog }) =>
+    'storage' in relation && 'rmiS'.includes(relkindOf(catalog, relation)) ? relation.storage : 0,
+  reltablespace: (relation) =>
+    relation.tablespace ?? (relation.form === 'system' && relation.shared ? GLOBAL_TABLESPACE : 0),
+  relpages: 0,
+  reltuples: -1,
+  relallvisible: 0,
+  relallfrozen: 0,
+  reltoastrelid: 0,
+  relhasindex: ({ oid }, { catalog }) => indexesOf(catalog, oid).length > 0,
+  relisshared: (relation) => relation.form === 'system' && relation.shared,
+  relpersistence: ({ persistence }) => persistence[0],
+  relkind: (relation, { catalog }) => relkindOf(catalog, relation),
+  relnatts: ({ columns }) => columns.length,
+  relchecks: ({ oid }, { catalog }) => constraintsOf(catalog, oid).filter(({ form }) => form === 'check').length,
+  relhasrules: (relation, { catalog }) =>
+    'vm'.includes(relkindOf(catalog, relation)) || catalog.linked('rule', 'subject', relation.oid).length > 0,
+  relhastriggers: hasTriggers,
+  relhassubclass: ({ oid }, { catalog }) => catalog.linked('relation', 'parent', oid).length > 0,
+  relrowsecurity: ofTable(({ rowSecurity }) => rowSecurity, false),
+  relforcerowsecurity: ofTable(({ forceRowSecurity }) => forceRowSecurity, false),
+  relispopulated: (relation) => relation.form !== 'materializedView' || relation.populated,
+  relreplident: (relation) =>
+    relation.form === 'materializedView'
+      ? 'd'
+      : relation.form === 'table' && !relation.foreign
+        ? relation.replicaIdentity
+        : 'n',
+  relispartition: (relation) =>
+    relation.form === 'table' ? relation.partitionBound !== undefined : parentsOf(relation).length > 0,
+  relrewrite: 0,
+  relfrozenxid: 0,
+  relminmxid: 0,
+  relacl: ({ acl }) => aclArray(acl),
+  reloptions: ({ options }) => textArray(options),
+  relpartbound: (relation) => (relation.form === 'table' ? relation.partitionBound : null),
+});
+
+const inheritors = objectsOf('relation', {
+  inhrelid: objectByOid('relation'),
+  inhparent: { rows: 2, find: ({ catalog }, parent: number) => catalog.linked('relation', 'parent', parent) },
+});
+
+const pg_inherits = systemTable(
+  partsOf(inheritors, 0.1, (child) => parentsOf(child).map((parent, index) => ({ child, parent, index }))),
+  {
+    inhrelid: ({ child }) => child.oid,
+    inhparent: ({ parent }) => parent,
+    inhseqno: ({ index }) => index + 1,
+    inhdetachpending: false,
+  },
+);
+
+const pg_sequence = systemTable(
+  partsOf(objectsOf('relation', { seqrelid: objectByOid('relation') }), 0.2, (relation) =>
+    relation.form === 'sequence' ? [relation] : [],
+  ),
+  {
+    seqrelid: ({ oid }) => oid,
+    seqtypid: ({ dataType }) => dataType,
+    seqstart: ({ start }) => start,
+    seqincrement: ({ increment }) => increment,
+    seqmax: ({ maximum }) => maximum,
+    seqmin: ({ minimum }) => minimum,
+    seqcache: ({ cache }) => cache,
+    seqcycle: ({ cycle }) => cycle,
+  },
+);
+
+export const classTables: SystemTables = { pg_class, pg_inherits, pg_sequence };
