@@ -7,8 +7,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { readWholeText } from '../../src/capture/file-lines.ts';
 import { scanSql } from '../../src/sql/scan.ts';
+import { readTextFile } from '../../src/text-file.ts';
 import { jdbc } from './clients.js';
 import { play } from './play.js';
 
@@ -61,7 +61,7 @@ try {
   const lines = join(folder, 'queries');
   writeFileSync(
     lines,
-    JSON.parse(await readWholeText(list))
+    JSON.parse(await readTextFile(list))
       .map(toLine)
       .join('\n'),
   );

@@ -1,7 +1,7 @@
+import { readTextPieces } from '../text-file.ts';
 import { UserError } from '../user-error.ts';
 import type { CaptureEvent, CaptureHeader } from './events.ts';
 import { MalformedLineError } from './field-codecs.ts';
-import { explainReadError, readLineBatches } from './file-lines.ts';
 import { parseEvent, parseHeader } from './lines.ts';
 
 /** A capture on disk. Each pass over it streams the file afresh, and throws a UserError that names a bad line. */
@@ -19,6 +19,14 @@ export async function openCapture(file: string): Promise<Capture> {
     for await (const batch of batches()) yield* batch;
   }
   return { file, header: await readHeader(file), events, batches };
+}
+
+/** Only the last line of a file can lack its line break, and then it is a batch of its own. */
+async function* readLineBatches(file: string): AsyncGenerator<{ lines: string[]; isLast: boolean }> {
+  for await (const piece of readTextPieces(file)) {
+    const isLast = !piece.endsWith('\n');
+    yield { lines: (isLast ? piece : piece.slice(0, -1)).split('\n'), isLast };
+  }
 }
 
 async function readHeader(file: string): Promise<CaptureHeader> {
@@ -85,5 +93,5 @@ function parseJson(line: string): unknown {
 
 function explain(error: unknown, file: string, lineNumber: number): unknown {
   if (error instanceof MalformedLineError) return new UserError(`${file}:${lineNumber}: ${error.message}`);
-  return explainReadError(error, file);
+  return error;
 }

@@ -47,16 +47,16 @@ function tell(message: string): void {
 }
 
 async function record(command: string[], flags: RecordFlags): Promise<void> {
-  const [{ startRecording }, { startTarget }, { parseServerUrl }, { parseListenAddress }, { readWholeText }] =
+  const [{ startRecording }, { startTarget }, { parseServerUrl }, { parseListenAddress }, { readTextFile }] =
     await Promise.all([
       import('../capture/record.ts'),
       import('../target/start-target.ts'),
       import('../wire/server-address.ts'),
       import('../wire/listen-address.ts'),
-      import('../capture/file-lines.ts'),
+      import('../text-file.ts'),
     ]);
   const listen = parseListenAddress(flags.listen);
-  const setup = flags.setup === undefined ? undefined : await readWholeText(flags.setup);
+  const setup = flags.setup === undefined ? undefined : await readTextFile(flags.setup);
   const isNewFile = !existsSync(flags.out);
   const target = await startTarget(flags.upstream);
   try {
