@@ -2,8 +2,7 @@
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { Command } from 'commander';
-import { checkGate } from '../src/report/gate.ts';
-import { summarise } from '../src/report/score.ts';
+import { gatedReport } from '../src/report/gate.ts';
 import { writeReports } from '../src/report/write-reports.ts';
 import { playSession } from '../src/run/play-session.ts';
 import { playOptions } from '../src/run/stages.ts';
@@ -76,17 +75,16 @@ async function main(): Promise<void> {
       printScore(name, result.counts, result.checks);
       results.push(result);
     }
-    const totals = summarise(results);
-    if (results.length > 1) printScore('total', totals.summary, totals.checks);
-    if (flags.list) printDifferences(results, new RegExp(flags.list === true ? '' : flags.list, 'i'), flags);
-    else printCauses(totals, flags.max);
-    const gate = checkGate(totals, {});
     const servers = {
-      reference: { name: flags.reference, version: (await opening)?.version ?? '' },
-      candidate: { name: candidate.name, version: candidate.version },
+      reference: (await opening)?.identity ?? { name: flags.reference, version: '' },
+      candidate: candidate.identity,
     };
-    if (flags.out) writeReports({ version: 1, ...servers, ...totals, gate }, flags.out);
-    process.exitCode = gate.holds ? 0 : 1;
+    const report = gatedReport(servers, results);
+    if (results.length > 1) printScore('total', report.summary, report.checks);
+    if (flags.list) printDifferences(results, new RegExp(flags.list === true ? '' : flags.list, 'i'), flags);
+    else printCauses(report, flags.max);
+    if (flags.out) writeReports(report, flags.out);
+    process.exitCode = report.gate.holds ? 0 : 1;
   } finally {
     await Promise.allSettled([candidate.close(), opening?.then((stage) => stage.close())]);
   }

@@ -1,7 +1,7 @@
 import { shorten } from '../../src/compare/difference.ts';
 import type { Counts, Report, SessionResult } from '../../src/report/report-schema.ts';
 import { withScore } from '../../src/report/score.ts';
-import { countsLine, headline, printable, rowLine } from '../../src/report/terminal.ts';
+import { countsLine, headline, printable, rowLine } from '../../src/report/wording.ts';
 
 const SHOWN_ROWS = 3;
 

@@ -1,7 +1,10 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { UserError } from '../user-error.ts';
+import { addMinimizeCommand } from './minimize.ts';
+import { addMirrorCommand } from './mirror.ts';
 import { addRecordCommand } from './record.ts';
+import { addReportCommand } from './report.ts';
 import { addRunCommand } from './run.ts';
 import { addServeCommand } from './serve.ts';
 import { addShowCommand } from './show.ts';
@@ -16,7 +19,10 @@ const program = new Command('pgparity')
 const commands: readonly ((program: Command) => void)[] = [
   addRunCommand,
   addRecordCommand,
+  addMirrorCommand,
+  addMinimizeCommand,
   addShowCommand,
+  addReportCommand,
   addServeCommand,
 ];
 for (const addTo of commands) addTo(program);

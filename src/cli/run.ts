@@ -1,10 +1,17 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { RunOptions } from '../run/run.ts';
-import { number, repeatable, untilInterrupted, withGateFlags, withReplayFlags } from './shared-flags.ts';
+import {
+  DEFAULT_OUT,
+  number,
+  repeatable,
+  showProgress,
+  untilInterrupted,
+  withGateFlags,
+  withReplayFlags,
+} from './shared-flags.ts';
 
-const DEFAULT_OUT = 'pgparity-out';
-const CLEAR_LINE = '\r\u001b[K';
+type RunFlags = RunOptions & { readonly config?: string };
 
 export function addRunCommand(program: Command): void {
   const command = program
@@ -17,30 +24,28 @@ export function addRunCommand(program: Command): void {
     .option('--out <folder>', `where the reports go (default: ${DEFAULT_OUT})`)
     .option('--jobs <n>', 'sessions to run at once (default: 1)', number)
     .option('--shard <i/n>', 'run the i-th of n shares of the sessions')
-    .action((paths, flags) => untilInterrupted((signal) => runAndPrint(paths, { ...flags, signal })));
+    .action((paths, flags) => untilInterrupted((signal) => runAndPrint(paths, flags, signal)));
 }
 
 async function runAndPrint(
   paths: string[],
-  { config: configFile, ...flags }: RunOptions & { config?: string },
+  { config: configFile, updateBaseline, ...flags }: RunFlags,
+  signal: AbortSignal,
 ): Promise<void> {
   const { runSessions } = await import('../run/run.ts');
-  const { readConfig } = await import('../run/config-file.ts');
-  const { printable, TerminalReport, wantsColour } = await import('../report/terminal.ts');
-  const config = await readConfig(configFile);
-  const out = flags.out ?? config.out ?? DEFAULT_OUT;
+  const { configWith } = await import('../run/config-file.ts');
+  const { TerminalReport, wantsColour } = await import('../report/terminal.ts');
+  const { out = DEFAULT_OUT, ...config } = await configWith(configFile, { ...flags, paths });
   const terminal = new TerminalReport(wantsColour(process.stdout));
-  const showProgress = (text: string) =>
-    process.stderr.isTTY && process.stderr.write(CLEAR_LINE + text.slice(0, process.stderr.columns - 1));
   showProgress('starting the servers');
   const report = await runSessions(
-    { ...config, ...flags, out, paths: paths.length > 0 ? paths : config.paths },
+    { ...config, out, updateBaseline, signal },
     {
       configFile,
-      started: ({ id }, done, total) => showProgress(`[${done + 1}/${total}] ${printable(id)}`),
-      finished(result, known) {
+      started: ({ id }, done, total) => showProgress(`[${done + 1}/${total}] ${id}`),
+      finished(result) {
         showProgress('');
-        process.stdout.write(terminal.session(result, known));
+        process.stdout.write(terminal.session(result));
       },
     },
   ).finally(() => showProgress(''));

@@ -44,8 +44,8 @@ function settingsOf({ set = [] }: ServeFlags): Record<string, string> {
 
 async function passwordOf({ passwordFile }: ServeFlags): Promise<string | undefined> {
   if (passwordFile === undefined) return process.env[PASSWORD_VARIABLE];
-  const { readWholeText } = await import('../capture/file-lines.ts');
-  return (await readWholeText(passwordFile)).split(/\r?\n/)[0];
+  const { readTextFile } = await import('../text-file.ts');
+  return (await readTextFile(passwordFile)).split(/\r?\n/)[0];
 }
 
 async function serve(flags: ServeFlags): Promise<void> {

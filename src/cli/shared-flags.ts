@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 
+export const DEFAULT_OUT = 'pgparity-out';
+const CLEAR_LINE = '\r\u001b[K';
 const INTERRUPTED = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
 
 export function number(text: string): number {
@@ -51,6 +53,12 @@ export function withGateFlags(command: Command): Command {
       'the lowest score that passes, overall or for a layer or client (repeatable)',
       minScore,
     );
+}
+
+/** One line that is written over, and only on a terminal. */
+export function showProgress(text: string): void {
+  const { stderr } = process;
+  if (stderr.isTTY) stderr.write(CLEAR_LINE + text.replace(/\p{Cc}/gu, ' ').slice(0, (stderr.columns || 80) - 1));
 }
 
 /** Runs the work so that Ctrl-C lets it clear up before the process ends. A second Ctrl-C ends it at once. */

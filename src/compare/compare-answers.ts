@@ -242,7 +242,8 @@ class SequenceComparison {
     const [candidate, reference, ...repeats] = tables.map((table, side) =>
       context.neutralTable(table, query.text, databases[side]),
     );
-    const finding = compareRows({ reference, candidate, repeats }, query, context);
+    const presumed = context.options.presumptions?.repeatOf(reference, query);
+    const finding = compareRows({ reference, candidate, repeats: presumed ? [presumed] : repeats }, query, context);
     const wasThinned = candidate.length < tables[0].length || reference.length < tables[1].length;
     return finding ?? (wasThinned ? undefined : this.#compareText(end, index));
   }

@@ -178,6 +178,8 @@ class RowComparison {
     const firm = this.#firm(reference);
     if (sameRows(firm, this.#firm(candidate))) return undefined;
     if (hasSameKeys && repeats.some((repeat) => !sameRows(firm, this.#firm(repeat)))) return undefined;
+    if (hasSameKeys && this.context.options.presumptions)
+      return { kind: 'unstable', reason: 'the rows may be tied in a sort key that they do not show' };
     return (placement ?? this.#place()) === 'fits' ? undefined : this.#otherOrder();
   }
 

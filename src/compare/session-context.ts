@@ -6,6 +6,7 @@ import type { Surroundings } from '../target/stage.ts';
 import { type Detail, IMPLEMENTATION_DETAILS } from './implementation-details.ts';
 import type { SessionText } from './loose-columns.ts';
 import { Pairing } from './pairing.ts';
+import type { Presumptions } from './presumed-repeat.ts';
 import type { RankedRows } from './ranked-rows.ts';
 
 const MAX_KEPT_TEXT = 16 * 2 ** 20;
@@ -21,6 +22,8 @@ export interface CompareOptions {
   /** The relative error allowed in floats. */
   readonly floatTolerance?: number;
   readonly details?: readonly Detail[];
+  /** For live traffic, in place of repeat plays. */
+  readonly presumptions?: Presumptions;
 }
 
 /** What the comparison of one step knows about the rest of its session. */
@@ -59,7 +62,9 @@ export class SessionContext implements SessionText {
     this.#strangers = new Set([...ours, ...theirs].filter((name) => isOneSided(name) && !users.includes(name)));
   }
 
-  note({ sql }: Send): void {
+  note(send: Send): void {
+    const { sql } = send;
+    this.options.presumptions?.note(send);
     this.usesRandom ||= RANDOM.test(sql);
     if (!WRITES_TEXT.test(sql)) return;
     if (this.#written.length < MAX_KEPT_TEXT) this.#written += sql;

@@ -7,7 +7,7 @@ import type { Scratch, Stage } from '../target/stage.ts';
 import { UserError } from '../user-error.ts';
 import { catalogChecks } from './catalog-checks.ts';
 import type { Exchange } from './channel.ts';
-import type { Send } from './moves.ts';
+import type { Move, Send } from './moves.ts';
 import { Player } from './player.ts';
 import { type Adapted, type Reach, StepAdapter } from './step-adapter.ts';
 import type { Transcript } from './transcript.ts';
@@ -57,7 +57,7 @@ export async function lead(
 ) {
   const player = new Player(scratch, options.timeoutMs);
   const adapter = new StepAdapter(scratch.surroundings, options.reach);
-  const leader = new Leader(player, adapter, transcript, options.timeoutMs);
+  const leader = new Leader(player, adapter, (move) => transcript.append(move), options.timeoutMs, PATIENCE);
   try {
     for await (const events of session.events()) {
       if (stage.isClosed) throw new UserError('the run was stopped');
@@ -72,7 +72,7 @@ export async function lead(
   }
 }
 
-class Leader {
+export class Leader {
   readonly #lanes = new Map<string, Lane>();
   readonly #blocked = new Set<Lane>();
   #nextIndex = 0;
@@ -80,8 +80,10 @@ class Leader {
   constructor(
     private readonly player: Player,
     private readonly adapter: StepAdapter,
-    private readonly transcript: Transcript,
+    /** Takes each move, with the step that it sends or answers. */
+    private readonly write: (move: Move, step?: Step) => void,
     private readonly timeoutMs: number,
+    private readonly patience: number,
   ) {}
 
   async take(event: SessionEvent): Promise<void> {
@@ -113,7 +115,7 @@ class Leader {
   async #perform(lane: Lane, event: SessionEvent): Promise<void> {
     const { name: connection, pending, pause } = lane;
     if (event.kind === 'cancel') {
-      this.transcript.append({ kind: 'cancel', connection });
+      this.write({ kind: 'cancel', connection });
       if (pending.length > 0) await cancelUntilAnswered(this.player, connection, pending[0].exchange, this.timeoutMs);
       else await this.player.channel(connection)?.cancel();
     }
@@ -121,7 +123,7 @@ class Leader {
     if (event.kind === 'step') await this.#send(lane, event);
     if (event.kind === 'disconnect') {
       const notifications = await this.player.disconnect(connection);
-      this.transcript.append({ kind: 'disconnect', connection, notifications });
+      this.write({ kind: 'disconnect', connection, notifications });
       this.adapter.forget(connection);
       if (lane.deferred.length === 0) this.#lanes.delete(connection);
     }
@@ -132,20 +134,20 @@ class Leader {
     const { send } = adapted;
     if (send.skip !== undefined) {
       await this.#collect(lane);
-      this.transcript.append(send);
-      this.transcript.append({ kind: 'answer', index: send.index, messages: [], ms: 0 });
+      this.write(send, step);
+      this.write({ kind: 'answer', index: send.index, messages: [], ms: 0 }, step);
       return;
     }
     const exchange = await this.player.start(send, send.messages);
     lane.pending.push({ step, adapted, exchange });
     const isAlone = !step.pace && !this.player.hasSeveralConnections;
     const outcome = isAlone
-      ? (await exchange.wait(PATIENCE * this.timeoutMs))
+      ? (await exchange.wait(this.patience * this.timeoutMs))
         ? {}
         : undefined
       : await this.#outcome(lane, step, exchange);
     lane.pause = outcome ? outcome.pause : 'running';
-    this.transcript.append(lane.pause ? { ...send, pause: lane.pause, mustWait: outcome?.mustWait } : send);
+    this.write(lane.pause ? { ...send, pause: lane.pause, mustWait: outcome?.mustWait } : send, step);
     if (lane.pause === 'blocked') this.#blocked.add(lane);
     if (!outcome?.pause) await this.#collect(lane, 0);
   }
@@ -162,12 +164,12 @@ class Leader {
     return progress === 'running' ? { pause: 'running' } : { pause: 'blocked', mustWait: progress === 'blocked' };
   }
 
-  async #collect(lane: Lane, limitMs = PATIENCE * this.timeoutMs): Promise<void> {
+  async #collect(lane: Lane, limitMs = this.patience * this.timeoutMs): Promise<void> {
     lane.pause = undefined;
     this.#blocked.delete(lane);
     for (const { step, adapted, exchange } of lane.pending.splice(0)) {
       if (!exchange.isDone) await exchange.wait(limitMs);
-      this.transcript.append(this.adapter.digest(step, adapted, await this.player.conclude(lane.name, exchange)));
+      this.write(this.adapter.digest(step, adapted, await this.player.conclude(lane.name, exchange)), step);
     }
   }
 

@@ -1,8 +1,9 @@
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Document, visit } from 'yaml';
 import { z } from 'zod';
 import { DIFFERENCE_KINDS, shorten } from '../compare/difference.ts';
+import { UserError } from '../user-error.ts';
 import { YamlFile } from '../yaml-file.ts';
 import type { SessionResult, StepResult } from './report-schema.ts';
 import { byText, isFailure } from './score.ts';
@@ -33,7 +34,12 @@ export function failureKind({ verdict, difference }: StepResult): Entry['kind'] 
   return verdict === 'differ' && difference ? difference.kind : 'blocked';
 }
 
-export async function readBaseline(file: string): Promise<Baseline> {
+/** A baseline that is about to be updated need not exist yet. */
+export async function openBaseline(file: string | undefined, willUpdate = false): Promise<Baseline | undefined> {
+  if (file === undefined && willUpdate) throw new UserError('--update-baseline needs --baseline FILE');
+  if (file === undefined) return undefined;
+  if (!existsSync(file) && willUpdate) return { file, sessions: new Map() };
+  if (!existsSync(file)) throw new UserError(`cannot read ${file}: no such file; --update-baseline creates it`);
   const { sessions } = (await YamlFile.read(file)).parse(baselineSchema);
   return {
     file,

@@ -1,37 +1,46 @@
-import { type Baseline, failureKind } from './baseline.ts';
+import { type Baseline, failureKind, updatedBaseline, writeBaseline } from './baseline.ts';
 import type { Report, Score, SessionResult } from './report-schema.ts';
-import { isFailure, scoredSteps } from './score.ts';
+import { isFailure, scoredSteps, summarise } from './score.ts';
 
-export interface Gate {
-  readonly baseline?: Baseline;
-  /** By `overall`, a layer's name or a client's name: the lowest score that passes. */
-  readonly minScores?: Readonly<Record<string, number>>;
-  /** Sessions that a filter or a shard left out on purpose. Their baseline entries are not missed. */
-  readonly leftOut?: (sessionId: string) => boolean;
+export type GateTerms = Pick<Report['gate'], 'minScores' | 'baseline'>;
+type Totals = ReturnType<typeof summarise>;
+
+/** Sums the sessions up and holds them to the gate. With no terms, any difference fails it. */
+export function gatedReport(
+  run: Pick<Report, 'reference' | 'candidate' | 'shard'>,
+  results: readonly SessionResult[],
+  terms: GateTerms = {},
+): Report {
+  const { sessions, ...totals } = summarise(results);
+  const baseline = terms.baseline && { ...terms.baseline, changes: terms.baseline.changes.toSorted() };
+  const failures = gateFailures({ sessions, ...totals }, { ...terms, baseline });
+  const gate = { holds: failures.length === 0, failures, minScores: terms.minScores, baseline };
+  return {
+    version: 1,
+    reference: run.reference,
+    candidate: run.candidate,
+    shard: run.shard,
+    ...totals,
+    gate,
+    sessions,
+  };
 }
 
-type Summary = Pick<Report, 'summary' | 'checks' | 'layers' | 'clients' | 'sessions'>;
-
-export function checkGate(report: Summary, { baseline, minScores = {}, leftOut = () => false }: Gate): Report['gate'] {
-  const failures = Object.entries(minScores).flatMap(([name, minimum]) => belowMinimum(report, name, minimum));
-  if (scoredSteps(report.summary) === 0) failures.unshift('no step was compared');
+function gateFailures(totals: Totals, { minScores = {}, baseline }: GateTerms): string[] {
+  const failures = Object.entries(minScores).flatMap(([name, minimum]) => belowMinimum(totals, name, minimum));
+  if (scoredSteps(totals.summary) === 0) failures.unshift('no step was compared');
   if (baseline) {
-    const changes = baselineChanges(report.sessions, baseline, leftOut);
-    failures.push(...changes);
-    if (changes.length > 0)
-      failures.push(`to accept these changes, run again with --baseline ${baseline.file} --update-baseline`);
-  } else if (Object.keys(minScores).length === 0) {
-    for (const [name, { differ, blocked }] of [
-      ['steps', report.summary] as const,
-      ['checks', report.checks] as const,
-    ]) {
-      if (differ + blocked > 0) failures.push(`${name} that differ or are blocked: ${differ + blocked}`);
-    }
+    const advice = `to accept these changes, run again with --baseline ${baseline.file} --update-baseline`;
+    return [...failures, ...baseline.changes, ...(baseline.changes.length > 0 ? [advice] : [])];
   }
-  return { holds: failures.length === 0, failures };
+  if (Object.keys(minScores).length > 0) return failures;
+  for (const [name, { differ, blocked }] of Object.entries({ steps: totals.summary, checks: totals.checks })) {
+    if (differ + blocked > 0) failures.push(`${name} that differ or are blocked: ${differ + blocked}`);
+  }
+  return failures;
 }
 
-function belowMinimum({ summary, layers, clients }: Summary, name: string, minimum: number): string[] {
+function belowMinimum({ summary, layers, clients }: Totals, name: string, minimum: number): string[] {
   const scores = new Map<string, Score>([...Object.entries(clients), ...Object.entries(layers), ['overall', summary]]);
   const score = scores.get(name);
   if (!score) return [`there is no layer or client "${name}" in this run, only ${[...scores.keys()].join(', ')}`];
@@ -40,11 +49,24 @@ function belowMinimum({ summary, layers, clients }: Summary, name: string, minim
     : [];
 }
 
-function baselineChanges(
+/** Marks the failures that the baseline lists. */
+export function withKnown(session: SessionResult, baseline: Baseline | undefined): SessionResult {
+  const steps = session.steps.map((step) => {
+    const entry = baseline?.sessions.get(session.id)?.get(step.id);
+    return {
+      ...step,
+      known: isFailure(step) && entry?.kind === failureKind(step) ? { reason: entry.reason } : undefined,
+    };
+  });
+  return { ...session, steps };
+}
+
+/** `isLeftOut` tells the sessions that a filter or a shard left out on purpose, whose entries are not missed. */
+function baselineTerms(
   sessions: readonly SessionResult[],
   baseline: Baseline,
-  leftOut: (sessionId: string) => boolean,
-): string[] {
+  isLeftOut: (sessionId: string) => boolean,
+): GateTerms['baseline'] {
   const changes: string[] = [];
   const describe = (session: string, id: string, sql = '') =>
     `${session} ${id} (${sql.replace(/\s+/g, ' ').slice(0, 60)})`;
@@ -62,8 +84,31 @@ function baselineChanges(
   const listed = new Map(sessions.map(({ id, steps }) => [id, new Set(steps.map((step) => step.id))]));
   for (const [session, entries] of baseline.sessions) {
     for (const [id, { sql }] of entries)
-      if (!leftOut(session) && !listed.get(session)?.has(id))
+      if (!isLeftOut(session) && !listed.get(session)?.has(id))
         changes.push(`did not run: ${describe(session, id, sql)}`);
   }
-  return changes;
+  return { file: baseline.file, changes };
+}
+
+/** The final report of a run, or of its merged shards. `update` first writes the failures to the baseline. */
+export function concludeRun(
+  run: Pick<Report, 'reference' | 'candidate' | 'shard'>,
+  results: readonly SessionResult[],
+  gate: {
+    minScores?: GateTerms['minScores'];
+    baseline?: Baseline;
+    update?: boolean;
+    isLeftOut(sessionId: string): boolean;
+  },
+): Report {
+  let { baseline } = gate;
+  if (baseline && gate.update && results.some(({ counts }) => scoredSteps(counts) > 0)) {
+    baseline = updatedBaseline(baseline, results, gate.isLeftOut);
+    writeBaseline(baseline);
+  }
+  const sessions = results.map((session) => withKnown(session, baseline));
+  return gatedReport(run, sessions, {
+    minScores: gate.minScores,
+    baseline: baseline && baselineTerms(sessions, baseline, gate.isLeftOut),
+  });
 }

@@ -33,6 +33,7 @@ const step = z.object({
   difference: difference.optional(),
   blockedBy: z.string().optional().describe('The id of the step that this one fails because of'),
   reason: z.string().optional(),
+  known: z.object({ reason: z.string().optional() }).optional().describe('Present if the baseline lists this failure'),
   notes: z.array(z.string()).optional(),
 });
 
@@ -74,7 +75,12 @@ export const reportSchema = z
     ),
     excused: tallies,
     ignored: tallies,
-    gate: z.object({ holds: z.boolean(), failures: z.array(z.string()) }),
+    gate: z.object({
+      holds: z.boolean(),
+      failures: z.array(z.string()),
+      minScores: z.record(z.string(), z.number()).optional(),
+      baseline: z.object({ file: z.string(), changes: z.array(z.string()) }).optional(),
+    }),
     sessions: z.array(session),
   })
   .meta({ title: 'pgparity report' });

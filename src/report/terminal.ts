@@ -1,50 +1,13 @@
 import { diffWordsWithSpace } from 'diff';
 import { createColors } from 'picocolors';
 import type { Cell } from '../replay/cell-text.ts';
-import type { Counts, Report, Score, SessionResult, StepResult } from './report-schema.ts';
+import type { Report, Score, SessionResult, StepResult } from './report-schema.ts';
 import { scoredSteps } from './score.ts';
+import { countsLine, type Difference, headline, place, printable, rowLine, serverName } from './wording.ts';
 
 const MAX_SQL_LINES = 12;
 const MAX_CAUSES = 10;
 const MAX_GATE_FAILURES = 20;
-
-type Difference = NonNullable<StepResult['difference']>;
-
-/** Users' text must not move the cursor or set colours. */
-export function printable(text: string): string {
-  return text.replace(
-    /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
-export function rowLine(row: readonly Cell[]): string {
-  return row.map((cell) => (cell === null ? '∅' : printable(cell).replaceAll('\n', '\\n'))).join(' | ');
-}
-
-export function countsLine(counts: Counts): string {
-  const { match, differ, blocked, unstable, skipped } = counts;
-  return Object.entries({ match, differ, blocked, unstable, skipped })
-    .map(([verdict, count]) => `${count} ${verdict}`)
-    .join(', ');
-}
-
-export function place(session: Pick<SessionResult, 'id'>, { line }: StepResult): string {
-  return line === undefined ? session.id : `${session.id} (line ${line})`;
-}
-
-export function headline({ kind, cause, detail }: Difference): string {
-  return `${kind}: ${cause}${detail ? ` (${detail})` : ''}`;
-}
-
-/** The two sides as the lines of a unified diff, without colour. */
-export function diffLines({ columns, expected, actual }: Difference): string[] {
-  return [
-    ...(columns ? [`  ${rowLine(columns)}`] : []),
-    ...expected.map((row) => `- ${rowLine(row)}`),
-    ...actual.map((row) => `+ ${rowLine(row)}`),
-  ];
-}
 
 export function wantsColour(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
@@ -71,14 +34,14 @@ export class TerminalReport {
     return `${red('✗')} ${bold(printable(place(session, step)))} ${dim(step.id)}\n${lines.map((line) => `    ${line}\n`).join('')}\n`;
   }
 
-  /** The differences of a session. Those in `known` take one line each. */
-  session(session: SessionResult, known?: ReadonlySet<string>): string {
+  /** The differences of a session. Those in the baseline take one line each. */
+  session(session: SessionResult): string {
     const { dim, yellow } = this.#colours;
     const blocked = new Map<string | undefined, number>();
     for (const { blockedBy } of session.steps) blocked.set(blockedBy, (blocked.get(blockedBy) ?? 0) + 1);
     const differences = session.steps.map((step) => {
       if (step.verdict !== 'differ' || !step.difference) return '';
-      if (!known?.has(step.id)) return this.step(session, step, blocked.get(step.id));
+      if (!step.known) return this.step(session, step, blocked.get(step.id));
       return `${dim(printable(`known: ${place(session, step)}: ${headline(step.difference)}`))}\n`;
     });
     return [
@@ -90,7 +53,7 @@ export class TerminalReport {
   summary(report: Report): string {
     const { bold, green, red } = this.#colours;
     const { summary, checks, gate, candidate, reference } = report;
-    const server = ({ name, version }: Report['candidate']) => printable(version ? `${name} (${version})` : name);
+    const server = (each: Report['candidate']) => printable(serverName(each));
     const lines = [
       ...this.#table(
         'Causes, by the steps that each costs',
@@ -162,7 +125,7 @@ export class TerminalReport {
 }
 
 /** Why steps were skipped or unstable, as a count and a reason each. */
-export function unscoredReasons({ sessions }: Report): [string, string][] {
+function unscoredReasons({ sessions }: Report): [string, string][] {
   const counts = new Map<string, number>();
   for (const { verdict, reason } of sessions.flatMap(({ steps }) => steps)) {
     if (reason !== undefined) counts.set(`${verdict}: ${reason}`, (counts.get(`${verdict}: ${reason}`) ?? 0) + 1);

@@ -1,10 +1,20 @@
 import { accessSync, constants, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UserError } from '../user-error.ts';
+import { formatBadge } from './formats/badge.ts';
+import { formatHtml } from './formats/html.ts';
+import { formatJunit } from './formats/junit.ts';
+import { formatMarkdown } from './formats/markdown.ts';
+import { formatTap } from './formats/tap.ts';
 import type { Report } from './report-schema.ts';
 
 const FORMATS: Readonly<Record<string, (report: Report) => string>> = {
   'report.json': (report) => `${JSON.stringify(report)}\n`,
+  'report.html': formatHtml,
+  'report.md': formatMarkdown,
+  'report.tap': formatTap,
+  'junit.xml': formatJunit,
+  'badge.svg': formatBadge,
 };
 
 function cannotWrite(folder: string, error: unknown): UserError {

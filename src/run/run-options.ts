@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import { DIFFERENCE_KINDS } from '../compare/difference.ts';
 import { regularExpression } from '../suite/suite-schema.ts';
+import { UserError } from '../user-error.ts';
+import { firstFault } from '../yaml-file.ts';
 
 const names = z.array(z.string());
 const percentage = z.number().min(0).max(100);
@@ -65,3 +67,10 @@ export const configSchema = z
   .meta({ title: 'pgparity config' });
 
 export type Config = z.output<typeof configSchema>;
+
+export function checkedConfig(options: unknown): Config {
+  const checked = configSchema.safeParse(options, { reportInput: true });
+  if (checked.success) return checked.data;
+  const { path, message } = firstFault(checked.error.issues);
+  throw new UserError(`option ${path.join('.')}: ${message}`);
+}

@@ -48,8 +48,8 @@ export interface StageOptions extends TargetOptions {
 
 /** A target that plays happen on. It hands out scratch databases, clears up after them, and revives its server. */
 export class Stage {
-  version = '';
-  #settings: Pairs = [];
+  #version = '';
+  #defaults: Pairs = [];
   #userOid: string | undefined;
   #createOptions: readonly string[];
   #hasWorked = false;
@@ -79,6 +79,15 @@ export class Stage {
     return this.target.name;
   }
 
+  get identity(): { name: string; version: string } {
+    return { name: this.name, version: this.#version };
+  }
+
+  /** The server's own values of the settings that shape answers. */
+  get defaults(): Pairs {
+    return this.#defaults;
+  }
+
   /** Others may be using a server that we did not start. */
   get isShared(): boolean {
     return this.target.kind === 'url';
@@ -95,6 +104,11 @@ export class Stage {
 
   get address(): ServerAddress {
     return parseServerUrl(this.target.url, this.isShared ? process.env : {});
+  }
+
+  /** The database that the target names, as it is, for live traffic. It is never cleared. */
+  async loginDatabase(settings: Pairs = []): Promise<Scratch> {
+    return this.#describe(this.address, await AdminConnection.use(this.address, listClusterObjects), settings);
   }
 
   async createScratch(): Promise<Scratch> {
@@ -141,12 +155,12 @@ export class Stage {
   }
 
   async #survey(admin: AdminConnection): Promise<void> {
-    this.version = admin.connection.initialSetting('server_version') ?? '';
+    this.#version = admin.connection.initialSetting('server_version') ?? '';
     if (this.options.inPlace) await checkEmpty(admin);
     [this.#userOid] = (await admin.tryColumn('select oid from pg_catalog.pg_roles where rolname = current_user')) ?? [];
-    for (const [name, standard] of STANDARD_SETTINGS) {
+    for (const [name] of STANDARD_SETTINGS) {
       const value = admin.connection.initialSetting(name) ?? (await admin.tryColumn(`show ${name}`))?.[0];
-      if (value !== undefined && value !== standard) this.#settings = [...this.#settings, [name, standard]];
+      if (value !== undefined) this.#defaults = [...this.#defaults, [name, value]];
     }
   }
 
@@ -154,7 +168,7 @@ export class Stage {
     if (this.#isClosed) throw new UserError('the run was stopped');
     const { inPlace } = this.options;
     const address = inPlace ? this.address : { ...this.address, database: newScratchName() };
-    const { database, user } = address;
+    const { database } = address;
     const objects = await AdminConnection.use(this.address, async (admin) => {
       const before = await listClusterObjects(admin);
       if (inPlace && this.#live.has(database) && !(await emptyDatabase(admin)))
@@ -165,7 +179,13 @@ export class Stage {
     });
     if (!this.#hasWorked && !inPlace) await checkLoginReaches(address);
     this.#hasWorked = true;
-    return { address, settings: this.#settings, surroundings: { ...objects, database, user, userOid: this.#userOid } };
+    return this.#describe(address, objects, STANDARD_SETTINGS);
+  }
+
+  #describe(address: ServerAddress, objects: ClusterObjects, wanted: Pairs): Scratch {
+    const settings = wanted.filter(([name, value]) => (new Map(this.#defaults).get(name) ?? value) !== value);
+    const { database, user } = address;
+    return { address, settings, surroundings: { ...objects, database, user, userOid: this.#userOid } };
   }
 
   async #remove(admin: AdminConnection, database: string): Promise<boolean> {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { packageRoot } from '../package-root.ts';
 import { UserError } from '../user-error.ts';
+import { startContainerTarget } from './container.ts';
 import { startEmbeddedPostgres } from './embedded-postgres.ts';
 import { startProcessTarget } from './server-process.ts';
 import type { Target, TargetOptions } from './target.ts';
@@ -35,6 +36,7 @@ export async function startTarget(spec: string, options: TargetOptions = {}): Pr
   if (spec === 'postgres') return startEmbeddedPostgres();
   if (spec === 'engine') return startEngine(options);
   if (spec.startsWith('exec:')) return startCommand(spec, options);
+  if (spec.startsWith('docker:')) return startContainerTarget(spec.slice('docker:'.length), options);
   const name = withoutPassword(spec);
   if (/^postgres(ql)?:\/\//.test(spec)) return { kind: 'url', name, url: spec, stop: async () => {} };
   throw new UserError(
