@@ -1,3 +1,4 @@
+import { btreeGistFunctions } from '../extensions/btree-gist.ts';
 import { citextFunctions } from '../extensions/citext/functions.ts';
 import { pgcryptoFunctions } from '../extensions/pgcrypto/functions.ts';
 import { trigramFunctions } from '../extensions/trigrams.ts';
@@ -56,6 +57,7 @@ import { textSearchFunctions } from './text-search/family.ts';
 import { triggerFunctions } from './trigger.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
+  btreeGistFunctions,
   sequenceFunctions,
   triggerFunctions,
   pgcryptoFunctions,

@@ -2,8 +2,8 @@ import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import { type Datum, listToArray } from '../../types/datum.ts';
 import { characterCount, sliceCharacters } from '../../types/text/characters.ts';
-import { collatorOf } from '../../types/text/collation.ts';
 import { atSite, type CallSite, type FunctionFamily, type Implementation, returningSet } from '../implementation.ts';
+import { collatorAt } from '../text/call-collation.ts';
 import { type Match, Regex } from './regex.ts';
 import { similarToRegex } from './similar.ts';
 import { applyFlag, type RegexOptions } from './syntax.ts';
@@ -14,7 +14,7 @@ const cache = new Map<string, Regex>();
 const invalid = (message: string, hint?: string): PgError => new PgError('invalid_parameter_value', message, { hint });
 
 function compile(site: CallSite, source: string, flags: string): Regex {
-  const { deterministic, characters } = collatorOf(site.session, site.collation);
+  const { deterministic, characters } = collatorAt(site, 'regular expression');
   const options: RegexOptions = {
     flavor: 'advanced',
     ignoreCase: false,

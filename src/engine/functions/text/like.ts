@@ -2,12 +2,14 @@
  * LIKE. A pattern is cut at its percent signs into pieces of fixed length. The first and the last are anchored, and each
  * other one is taken at the earliest place it fits, which is never a wrong choice.
  */
+
 import { PgError } from '../../errors.ts';
 import { asBuffer } from '../../types/binary-form.ts';
-import { C_COLLATOR, type Collator, collatorOf } from '../../types/text/collation.ts';
+import { C_COLLATOR, type Collator } from '../../types/text/collation.ts';
 import { lowerCase } from '../../types/text/letter-case.ts';
 import { atSite, type FunctionFamily, type Implementation } from '../implementation.ts';
 import { checkEscapeCharacter } from '../regex/similar.ts';
+import { collatorAt } from './call-collation.ts';
 
 type Matcher = (text: string) => boolean;
 
@@ -107,14 +109,14 @@ function likeUnder(collator: Collator): (text: string, pattern: string) => boole
 }
 
 const like = (wanted: boolean): Implementation =>
-  atSite(({ session, collation }) => {
-    const matches = likeUnder(collatorOf(session, collation));
+  atSite((site) => {
+    const matches = likeUnder(collatorAt(site, 'LIKE'));
     return wanted ? matches : (text: string, pattern: string) => !matches(text, pattern);
   });
 
 const caselessLike = (wanted: boolean): Implementation =>
-  atSite(({ session, collation }) => {
-    const collator = collatorOf(session, collation);
+  atSite((site) => {
+    const collator = collatorAt(site, 'ILIKE');
     const matches = likeUnder(collator);
     return (text: string, pattern: string) => {
       if (collator.deterministic) return matches(lowerCase(text, collator), lowerCase(pattern, collator)) === wanted;

@@ -1,12 +1,12 @@
 /** The functions that look for one string in another. */
+
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import { listToArray } from '../../types/datum.ts';
 import { characterCount } from '../../types/text/characters.ts';
-import { type Collator, collatorOf } from '../../types/text/collation.ts';
+import type { Collator } from '../../types/text/collation.ts';
 import { atSite, type CallSite, type FunctionFamily, returningSet } from '../implementation.ts';
-
-const collatorAt = ({ session, collation }: CallSite): Collator => collatorOf(session, collation);
+import { collatorAt } from './call-collation.ts';
 
 /** The earliest span from `from` on that equals `sought`, and the longest one there. */
 function findCollated(text: string, sought: string, from: number, { compare }: Collator): [number, number] | undefined {
@@ -40,7 +40,7 @@ function position(text: string, sought: string, collator: Collator): number {
 }
 
 function fieldsAt(site: CallSite) {
-  const collator = collatorAt(site);
+  const collator = collatorAt(site, 'string comparison');
   return (text: string | null, delimiter: string | null, nullText: string | null = null): (string | null)[] => {
     if (!text) return [];
     const fields = delimiter === null ? [...text] : split(text, delimiter, collator);
@@ -55,19 +55,19 @@ function fieldOf(fields: readonly string[], number: number): string {
 
 export const searchFunctions: FunctionFamily = {
   textpos: atSite((site) => {
-    const collator = collatorAt(site);
+    const collator = collatorAt(site, 'string comparison');
     return (text: string, sought: string) => position(text, sought, collator);
   }),
   replace: atSite((site) => {
-    const collator = collatorAt(site);
+    const collator = collatorAt(site, 'string comparison');
     return (text: string, sought: string, replacement: string) => split(text, sought, collator).join(replacement);
   }),
   split_part: atSite((site) => {
-    const collator = collatorAt(site);
+    const collator = collatorAt(site, 'string comparison');
     return (text: string, delimiter: string, number: number) => fieldOf(split(text, delimiter, collator), number);
   }),
   starts_with: atSite((site) => {
-    const { deterministic } = collatorAt(site);
+    const { deterministic } = collatorAt(site, 'string comparison');
     return (text: string, prefix: string) => {
       if (deterministic) return text.startsWith(prefix);
       throw new PgError(

@@ -14,6 +14,7 @@ import { type Collator, collatorOf } from '../../types/text/collation.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../types/text/letter-case.ts';
 import { byteOfChar, charOfByte, fitBpchar, fitVarchar, singleByteChar } from '../../types/text/text-types.ts';
 import { atSite, type FunctionFamily, type Implementation } from '../implementation.ts';
+import { collatorAt } from './call-collation.ts';
 import { overlayOf, substringOf, trimmedSpan } from './positions.ts';
 
 function checkLength(length: number): void {
@@ -56,9 +57,9 @@ function characterOfCode(code: number): string {
   return String.fromCodePoint(code);
 }
 
-const collated = (convert: (text: string, collator: Collator) => string): Implementation =>
-  atSite(({ session, collation }) => {
-    const collator = collatorOf(session, collation);
+const collated = (name: string, convert: (text: string, collator: Collator) => string): Implementation =>
+  atSite((site) => {
+    const collator = collatorAt(site, `${name}() function`);
     return (text: string) => convert(text, collator);
   });
 
@@ -106,10 +107,10 @@ export const stringFunctions: FunctionFamily = {
   },
   ascii: codePointOf,
   chr: characterOfCode,
-  'lower(text)': collated(lowerCase),
-  'upper(text)': collated(upperCase),
-  initcap: collated(titleCase),
-  casefold: collated(foldCase),
+  'lower(text)': collated('lower', lowerCase),
+  'upper(text)': collated('upper', upperCase),
+  initcap: collated('initcap', titleCase),
+  casefold: collated('casefold', foldCase),
   nameconcatoid: (name: string, oid: number) => `${truncateName(name, 62 - `${oid}`.length)}_${oid}`,
 
   'varchar(varchar,int4,bool)': fitVarchar,
