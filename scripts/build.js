@@ -8,7 +8,11 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 
 await build({
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
+  entryPoints: {
+    cli: 'src/cli/main.ts',
+    index: 'src/index.ts',
+    'transfer-worker': 'src/engine/storage/remote/transfer-worker.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

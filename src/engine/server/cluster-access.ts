@@ -69,7 +69,7 @@ export class SessionClusterAccess implements ClusterAccess {
     for (const victim of victims) requireMaySignal(this.session, victim, 'terminate process');
     for (const victim of victims) victim.client.terminate(terminatedByAdministrator());
     yield* this.waitForDepartures(database, 'database');
-    this.session.transaction.afterCommit(() => this.cluster.databases.delete(database));
+    this.session.transaction.afterCommit(() => this.cluster.dropDatabase(database));
   }
 
   *requireUnused(database: Oid): Task<void> {

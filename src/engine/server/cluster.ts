@@ -1,8 +1,11 @@
 import type { Journal } from '../durability/journal-contract.ts';
 import { CatalogLayer } from '../schema/catalog-layer.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
+import type { Chunk, RemoteObject } from '../storage/chunk.ts';
 import { DatabaseStores } from '../storage/database-stores.ts';
+import type { HeapStore } from '../storage/heap-store.ts';
 import { Reclaimer } from '../storage/reclaimer.ts';
+import { RemoteStorage } from '../storage/remote/remote-storage.ts';
 import { CommitOrder, type CommitView } from '../transaction/commit-order.ts';
 import { LockTable } from '../transaction/lock-table.ts';
 import { SerializableGraph } from '../transaction/serializable.ts';
@@ -30,6 +33,7 @@ export class Cluster implements Concurrency {
   readonly order = new CommitOrder<VersionedTransaction>();
   readonly serializables = new SerializableGraph();
   readonly reclaimer = new Reclaimer(() => this.order.horizon());
+  readonly remote = new RemoteStorage(this);
   readonly exportedViews = new Map<string, CommitView>();
   /** Absent for a server in memory. */
   journal: Journal | undefined;
@@ -55,6 +59,22 @@ export class Cluster implements Concurrency {
     const source = this.database(template);
     const { catalog } = this.addDatabase(oid, source.stores.copy());
     for (const change of source.catalog.changes()) catalog.apply(change);
+  }
+
+  dropDatabase(oid: Oid): void {
+    this.databases.delete(oid);
+    this.remote.noteRelease();
+  }
+
+  noteUpload(database: Oid, heap: HeapStore, chunk: Chunk, { key, columnCount }: RemoteObject): void {
+    if (heap.isLogged) this.journal?.note(database, ['remote', heap.id, chunk.number, key, columnCount, []]);
+  }
+
+  /** After the last session has ended. */
+  async stop(): Promise<void> {
+    await this.remote.stop();
+    await this.journal?.close();
+    this.reclaimer.stop();
   }
 
   private addDatabase(oid: Oid, stores: DatabaseStores): DatabaseState {

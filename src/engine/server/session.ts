@@ -98,7 +98,7 @@ export class ServerSession implements Session, TransactionHost {
     });
     this.stores = state.stores;
     this.locks = state.locks;
-    this.storage = new SessionStorage(this, state.stores, () => server.nextStorageId++);
+    this.storage = new SessionStorage(this, state.stores, server);
     this.settings = new SessionSettings(this, (setting) => this.follow(setting));
     this.waiter = new Waiter(this.processId, this.settings);
     this.cluster = new SessionClusterAccess(this, server);
@@ -195,7 +195,7 @@ export class ServerSession implements Session, TransactionHost {
 
   /** Rolls back, and frees all that the session holds. */
   *close(): Task<void> {
-    const { control, server } = this;
+    const { control } = this;
     try {
       control.abandon();
       this.cursors.closeAll();
@@ -207,10 +207,14 @@ export class ServerSession implements Session, TransactionHost {
       yield* control.closeImplicit();
     } finally {
       control.abandon();
-      server.sessions.delete(this.processId);
-      server.order.pins.delete(this.pin);
-      server.reclaimer.advance();
+      this.leaveCluster();
     }
+  }
+
+  leaveCluster(): void {
+    this.server.sessions.delete(this.processId);
+    this.server.order.pins.delete(this.pin);
+    this.server.reclaimer.advance();
   }
 
   /** Keeps what follows from a setting in step with it. */

@@ -37,23 +37,29 @@ export async function startServer(options: EngineOptions): Promise<Engine> {
     new Map(Object.entries(options.settings ?? {}).map(([name, value]) => [name, String(value)])),
   );
   const settings = await checkServerSettings(cluster);
+  const kilobytes = (name: string) => settings.number(name) * 1024;
+  cluster.remote.cache.limitBytes = kilobytes('pgparity.remote_cache_size');
+  if (options.data !== undefined) {
+    const { openDataDirectory } = await import('../durability/recovery.ts');
+    await openDataDirectory(cluster, options.data, {
+      syncs: settings.isOn('fsync'),
+      maxLogBytes: kilobytes('pgparity.max_log_size'),
+    });
+    cluster.remote.schedule();
+  }
   const listener = new Listener(cluster, {
     tls,
     superuserVerifier: password === undefined ? undefined : createVerifier(password),
     timeoutMilliseconds: settings.number('authentication_timeout') * 1000,
     maxConnections: settings.number('max_connections'),
-    maxMessageBytes: settings.number('pgparity.max_message_size') * 1024,
+    maxMessageBytes: kilobytes('pgparity.max_message_size'),
   });
-  const bound = await listener.listen(address);
+  const bound = await listener.listen(address).catch((error) => cluster.stop().then(() => Promise.reject(error)));
   cluster.settings
     .set('listen_addresses', bound.host)
     .set('port', String(bound.port))
     .set('ssl', String(tls !== undefined));
   let stopped: Promise<void> | undefined;
-  const stop = async () => {
-    await listener.close();
-    cluster.reclaimer.stop();
-    await cluster.journal?.close();
-  };
+  const stop = () => listener.close().then(() => cluster.stop());
   return { url: urlOf(bound, password), ...bound, stop: () => (stopped ??= stop()) };
 }

@@ -21,6 +21,11 @@ const NO_CLIENT: Client = {
   terminate() {},
 };
 
+/** A view of a database as its superuser. It must leave the cluster when it is done. */
+export function systemSession(cluster: Cluster, database: Oid, driver = new Driver(() => {})): ServerSession {
+  return new ServerSession(cluster, database, BOOTSTRAP_SUPERUSER, NO_CLIENT, driver);
+}
+
 /** Runs the server's own work as the superuser, in one transaction. */
 export function inSystemSession<T>(
   cluster: Cluster,
@@ -29,7 +34,7 @@ export function inSystemSession<T>(
 ): Promise<T> {
   return new Promise((resolve, reject) => {
     const driver = new Driver(reject);
-    const session = new ServerSession(cluster, database, BOOTSTRAP_SUPERUSER, NO_CLIENT, driver);
+    const session = systemSession(cluster, database, driver);
     function* run(): Task<void> {
       try {
         for (const [name, value] of cluster.settings) session.settings.start(name, value, 'command line');

@@ -178,13 +178,12 @@ export class TransactionControl {
       changes = catalog.pendingChanges();
     }
     transaction.serializable?.prepareCommit();
-    if (server.journal && (transaction.xid !== 0 || transaction.changedSequences)) {
-      const { writes, changedSequences: sequences } = transaction;
+    if (server.journal && (transaction.xid !== 0 || transaction.hasUsedSequence)) {
+      const { writes } = transaction;
       const contents = {
         database: session.database,
         catalog: changes,
         writes,
-        sequences,
         copiedDatabase: this.copiedDatabase,
       };
       const waitsForDisk = session.settings.get('synchronous_commit') !== 'off';

@@ -19,6 +19,12 @@ export type Ending = (typeof ENDING)[keyof typeof ENDING];
 export const chunkNumberOf = (row: RowId): number => row >>> 16;
 export const offsetOf = (row: RowId): number => (row & 0xffff) - 1;
 
+/** Where a chunk's values are once they have left memory. Columns from `columnCount` on were added later. */
+export interface RemoteObject {
+  readonly key: string;
+  readonly columnCount: number;
+}
+
 const FIRST_CAPACITY = 8;
 const MAX_REVIVED = 256;
 const scratch = new Uint16Array(CHUNK_ROWS + MAX_REVIVED);
@@ -57,7 +63,9 @@ export class Chunk {
   readonly firstRowId: RowId;
   count = 0;
   deadCount = 0;
+  /** Empty once the chunk is remote. */
   columns: Vector[];
+  remote: RemoteObject | undefined = undefined;
   xmin: Float64Array;
   cmin: Uint32Array;
   endings: Endings | undefined = undefined;
@@ -155,7 +163,23 @@ export class Chunk {
 
   /** Adds the columns that the layout has gained, and re-encodes those whose type has changed without a rewrite. */
   conform(layout: Layout): void {
-    this.columns = conformedColumns(this.columns, layout, this.capacity, this.count, (at) => this.xmin[at] !== DEAD);
+    if (this.remote) {
+      this.remote = { key: this.remote.key, columnCount: Math.min(this.remote.columnCount, layout.length) };
+      return;
+    }
+    this.columns = layout.map(({ form, missing }, index) => {
+      const old: Vector | undefined = this.columns[index];
+      if (old && sameEncoding(old.form, form)) return old;
+      const valueAt = (offset: number) => (old ? old.get(offset) : missing);
+      return vectorOf(form, this.capacity, this.count, (offset) =>
+        this.xmin[offset] === DEAD ? null : valueAt(offset),
+      );
+    });
+  }
+
+  moveToRemote(object: RemoteObject): void {
+    this.remote = object;
+    this.columns = [];
   }
 
   packStrings(): void {
@@ -195,18 +219,4 @@ export class Chunk {
     this.endings &&= new Endings(this.capacity, this.endings);
     if (this.locks) this.locks.length = this.capacity;
   }
-}
-
-export function conformedColumns(
-  columns: readonly Vector[],
-  layout: Layout,
-  capacity: number,
-  count: number,
-  isAlive: (offset: number) => boolean,
-): Vector[] {
-  return layout.map(({ form, missing, dropped }, index) => {
-    const old: Vector | undefined = columns[index];
-    if (old && (dropped || sameEncoding(old.form, form))) return old;
-    return vectorOf(form, capacity, count, (offset) => (old ? (isAlive(offset) ? old.get(offset) : null) : missing));
-  });
 }

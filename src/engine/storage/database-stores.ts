@@ -10,6 +10,7 @@ export class DatabaseStores {
   readonly sequences = new Map<StorageId, SequenceState>();
   /** Moves when a table has grown or shrunk enough for cached plans to be worth making again. */
   sizeEpoch = 0;
+  private readonly unloggedSequences = new Set<StorageId>();
 
   heap(id: StorageId, isLogged: boolean): HeapStore {
     let heap = this.heaps.get(id);
@@ -18,6 +19,24 @@ export class DatabaseStores {
       this.heaps.set(id, heap);
     }
     return heap;
+  }
+
+  writeSequence(id: StorageId, state: SequenceState): void {
+    this.sequences.set(id, state);
+    this.unloggedSequences.add(id);
+  }
+
+  /** The next commit logs these, whoever advanced them, since it may have stored a value that another session drew. */
+  takeUnloggedSequences(): [StorageId, SequenceState][] {
+    if (this.unloggedSequences.size === 0) return [];
+    const ids = [...this.unloggedSequences];
+    this.unloggedSequences.clear();
+    return ids.map((id) => [id, this.sequences.get(id) as SequenceState]);
+  }
+
+  /** After a write to the log has failed. */
+  forgetLoggedSequences(): void {
+    for (const id of this.sequences.keys()) this.unloggedSequences.add(id);
   }
 
   noteSize(heap: HeapStore): void {
@@ -31,7 +50,9 @@ export class DatabaseStores {
     const index = this.indexes.get(id);
     if (index) this.heaps.get(index.heap.id)?.indexes.delete(index);
     this.indexes.delete(id);
+    this.heaps.get(id)?.bucket?.storage.noteRelease();
     this.heaps.delete(id);
+    this.unloggedSequences.delete(id);
     this.sequences.delete(id);
   }
 

@@ -11,7 +11,7 @@ import type { DatabaseStores } from './database-stores.ts';
 import type { HeapStore } from './heap-store.ts';
 import type { Layout } from './layout.ts';
 import { conflictingClaim, heldClaims, STRENGTHS, strengthHeld, withClaim } from './row-locks.ts';
-import type { ChunkScan, Heap, RowId, RowLockResult, Snapshot } from './storage.ts';
+import type { ChunkScan, ColumnVector, Heap, RowId, RowLockResult, Snapshot } from './storage.ts';
 
 export interface StorageUser {
   readonly transaction: VersionedTransaction;
@@ -38,7 +38,13 @@ export class HeapAccess implements Heap {
       const chunk = chunks[number];
       const rows = chunk?.visibleRows(snapshot as VersionSnapshot);
       if (!chunk || !rows) continue;
-      yield { firstRowId: chunk.firstRowId, columns: chunk.columns, count: rows.count, offsets: rows.offsets };
+      const scanOf = (columns: readonly ColumnVector[]) => ({
+        firstRowId: chunk.firstRowId,
+        columns,
+        count: rows.count,
+        offsets: rows.offsets,
+      });
+      yield this.store.fetch(chunk)?.then(scanOf) ?? scanOf(this.store.columnsOf(chunk));
     }
   }
 
@@ -50,8 +56,12 @@ export class HeapAccess implements Heap {
     return visible;
   }
 
+  fetch(row: RowId): Promise<unknown> | undefined {
+    return this.store.bucket && this.conformed().fetch(this.store.chunkOf(row));
+  }
+
   read(row: RowId): Row {
-    const { columns } = this.conformed().chunkOf(row);
+    const columns = this.conformed().columnsOf(this.store.chunkOf(row));
     const offset = offsetOf(row);
     const { layout } = this;
     const values: Row = new Array(layout.length);
@@ -62,7 +72,7 @@ export class HeapAccess implements Heap {
   }
 
   readColumn(row: RowId, attnum: number): Datum {
-    return this.conformed().chunkOf(row).columns[attnum - 1].get(offsetOf(row));
+    return this.conformed().columnsOf(this.store.chunkOf(row))[attnum - 1].get(offsetOf(row));
   }
 
   readSystemColumn(row: RowId, attnum: number): number {
@@ -105,6 +115,8 @@ export class HeapAccess implements Heap {
       } else if (lastChunk.xmaxAt(offsetOf(last)) === 0 || lastChunk.xmaxAt(offsetOf(last)) === xid) {
         for (let version = row; version !== last; version = this.successorOf(version)) this.claim(version, rank);
         this.claim(last, rank);
+        const fetching = this.fetch(row);
+        if (fetching) yield fetching;
         return { kind: 'locked', row };
       } else {
         const successor = this.followCommittedEnding(last);
@@ -160,7 +172,7 @@ export class HeapAccess implements Heap {
     return this.store.versions();
   }
 
-  private conformed(): HeapStore {
+  conformed(): HeapStore {
     if (this.store.definition !== this.layout) this.store.conform(this.layout);
     return this.store;
   }

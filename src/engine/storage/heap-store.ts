@@ -2,9 +2,11 @@ import { FROZEN_XID, type Xid } from '../transaction/commit-order.ts';
 import type { Row } from '../types/datum.ts';
 import { Chunk, chunkNumberOf, DEAD, offsetOf } from './chunk.ts';
 import type { IndexTree } from './index-tree.ts';
-import type { Layout } from './layout.ts';
+import { type ColumnLayout, type Layout, sameEncoding } from './layout.ts';
+import type { BucketAddress } from './remote/bucket-options.ts';
+import type { RemoteStorage } from './remote/remote-storage.ts';
 import type { RowId } from './storage.ts';
-import { CHUNK_ROWS } from './vectors.ts';
+import { CHUNK_ROWS, type Vector } from './vectors.ts';
 
 const NO_VALUES: Row = [];
 const MINIMUM_SWEEP_ROWS = 4096;
@@ -24,6 +26,8 @@ export class HeapStore {
   /** The row count that cached plans assume. */
   plannedRowCount = 0;
   isSweeping = false;
+  /** For a table whose full chunks go to a bucket. */
+  bucket: { readonly storage: RemoteStorage; readonly address: BucketAddress } | undefined = undefined;
   private tail: Chunk | undefined = undefined;
   /** Last first. */
   private freeSlots: RowId[] = [];
@@ -46,6 +50,29 @@ export class HeapStore {
     return chunk === undefined || offset < 0 || offset >= chunk.count || chunk.xmin[offset] === DEAD;
   }
 
+  /** Blocks the thread if the chunk has to be fetched; a caller that can wait asks `fetch` first. */
+  columnsOf({ columns, remote }: Chunk): readonly Vector[] {
+    if (remote === undefined || !this.bucket) return columns;
+    const { storage, address } = this.bucket;
+    return storage.cached(this, remote) ?? storage.fetchBlocking(this, remote, address);
+  }
+
+  /** Undefined if the chunk's values are at hand. */
+  fetch({ remote }: Chunk): Promise<readonly Vector[]> | undefined {
+    if (remote === undefined || !this.bucket || this.bucket.storage.cached(this, remote)) return undefined;
+    return this.bucket.storage.fetch(this, remote, this.bucket.address);
+  }
+
+  chunksToUpload(): Chunk[] {
+    const isReady = (chunk: Chunk) => chunk !== this.tail && !chunk.remote && chunk.deadCount < chunk.count;
+    return this.chunks.flatMap((chunk) => (chunk && isReady(chunk) ? chunk : []));
+  }
+
+  /** Later rows start a new chunk. */
+  sealTail(): void {
+    this.tail = undefined;
+  }
+
   conform(definition: Layout): void {
     this.definition = definition;
     const changed = definition.map((column, index) => (column.dropped ? (this.layout[index] ?? column) : column));
@@ -65,29 +92,35 @@ export class HeapStore {
       this.chunkOf(free).put(offsetOf(free), values, xid, command);
       return free;
     }
-    const chunk = this.tail !== undefined && this.tail.count < CHUNK_ROWS ? this.tail : this.startChunk();
+    const { tail } = this;
+    const chunk = tail !== undefined && tail.count < CHUNK_ROWS && tail.remote === undefined ? tail : this.startChunk();
     const offset = chunk.count;
     chunk.put(offset, values, xid, command);
     return chunk.firstRowId + offset;
   }
 
   /** Puts a committed row back under the id that it had. The slots that this skips are dead. */
-  restore(row: RowId, values: Row, xid = FROZEN_XID): void {
+  restore(row: RowId, values: Row): void {
+    this.freeSlots.length = 0;
     const number = chunkNumberOf(row);
     const offset = offsetOf(row);
-    const chunk = this.chunks[number] ?? this.addChunk(number);
+    const known = this.chunks[number];
+    // A remote chunk whose rows had all died was dropped, and its number used again.
+    const isStale = known?.remote !== undefined && known.deadCount === known.count;
+    const chunk = known && !isStale ? known : this.addChunk(number);
     while (chunk.count < offset) {
       chunk.put(chunk.count, NO_VALUES, FROZEN_XID, 0);
       this.kill(chunk.firstRowId + chunk.count - 1);
     }
     if (offset < chunk.count) this.unsweptCount--;
-    chunk.put(offset, values, xid, 0);
+    const added = this.layout.slice(values.length).map(({ missing }) => missing);
+    chunk.put(offset, added.length > 0 ? [...values, ...added] : values, FROZEN_XID, 0);
     this.rowCount++;
   }
 
   read(row: RowId): Row {
     const offset = offsetOf(row);
-    return this.chunkOf(row).columns.map((column) => column.get(offset));
+    return this.columnsOf(this.chunkOf(row)).map((column) => column.get(offset));
   }
 
   kill(row: RowId): void {
@@ -118,7 +151,8 @@ export class HeapStore {
     for (const chunk of this.chunks) {
       if (!chunk || chunk.deadCount === 0) continue;
       if (chunk.deadCount === chunk.count && chunk !== this.tail) emptied.push(chunk);
-      else for (let at = 0; at < chunk.count; at++) if (chunk.xmin[at] === DEAD) slots.push(chunk.firstRowId + at);
+      else if (!this.bucket)
+        for (let at = 0; at < chunk.count; at++) if (chunk.xmin[at] === DEAD) slots.push(chunk.firstRowId + at);
       yield;
     }
     for (const index of this.indexes) yield* index.sweep();
@@ -126,25 +160,33 @@ export class HeapStore {
     while (this.chunks.length > 0 && this.chunks.at(-1) === undefined) this.chunks.pop();
     this.freeSlots = slots.reverse();
     this.isSweeping = false;
+    this.bucket?.storage.noteRelease();
   }
 
   /** A copy of the current rows under the same ids. No transaction may be writing. */
   copy(): HeapStore {
     const copy = new HeapStore(this.id, this.isLogged);
     copy.layout = this.layout;
+    copy.bucket = this.bucket;
     for (const row of this.versions()) {
-      if (this.chunkOf(row).xmaxAt(offsetOf(row)) === 0) copy.restore(row, this.read(row));
+      const chunk = this.chunkOf(row);
+      if (chunk.xmaxAt(offsetOf(row)) !== 0) continue;
+      copy.restore(row, chunk.remote ? NO_VALUES : this.read(row));
+      if (chunk.remote) copy.chunkOf(row).moveToRemote(chunk.remote);
     }
     return copy;
   }
 
   private reshape(layout: Layout): void {
+    const isSame = (column: ColumnLayout, index: number) => sameEncoding(column.form, this.layout[index].form);
+    if (layout.length === this.layout.length && layout.every(isSame)) return;
     this.layout = layout;
     for (const chunk of this.chunks) chunk?.conform(layout);
   }
 
   private startChunk(): Chunk {
     this.tail?.packStrings();
+    this.bucket?.storage.schedule();
     let number = 0;
     while (this.chunks[number] !== undefined) number++;
     return this.addChunk(number);

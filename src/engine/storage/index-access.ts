@@ -16,14 +16,25 @@ export class IndexAccess implements IndexEntries {
     private readonly session: Session & StorageUser,
     private readonly tree: IndexTree,
     index: Index,
+    private readonly isLogged: boolean,
   ) {
     this.order = index.keys.map((key) => orderOf(session, key));
   }
 
   insert(key: readonly Datum[], row: RowId): void {
     if (this.tree.heap.isDead(row)) return;
-    this.session.transaction.serializable?.writeKey(this.tree, key);
+    const { transaction } = this.session;
+    transaction.serializable?.writeKey(this.tree, key);
     this.tree.insert(this.order, key, row);
+    if (this.isLogged) transaction.writes.noteEntry(this.tree, key, row);
+  }
+
+  /** Puts back committed entries, whose keys follow one another in one list. */
+  restore(keys: readonly Datum[], rows: readonly RowId[]): void {
+    const { tree, order } = this;
+    for (const [index, row] of rows.entries()) {
+      if (!tree.heap.isDead(row)) tree.insert(order, keys.slice(index * tree.width, (index + 1) * tree.width), row);
+    }
   }
 
   equal(key: readonly Datum[]): readonly RowId[] {

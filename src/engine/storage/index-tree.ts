@@ -4,6 +4,7 @@
  * scan that was suspended can always find its place again. Whoever passes an entry of a dead row removes it.
  */
 import type { Datum } from '../types/datum.ts';
+import type { HeapStore } from './heap-store.ts';
 import type { KeyBound, RowId } from './storage.ts';
 
 export interface KeyColumnOrder {
@@ -13,7 +14,7 @@ export interface KeyColumnOrder {
 }
 export type KeyOrder = readonly KeyColumnOrder[];
 
-interface Leaf {
+export interface Leaf {
   /** Entry after entry, each with all its columns. */
   readonly keys: Datum[];
   readonly rows: RowId[];
@@ -49,10 +50,12 @@ export class IndexTree {
   readonly kind = 'index';
   /** None is empty. */
   private leaves: Leaf[] = [];
+  private removedLeaves = 0;
 
   constructor(
-    private readonly width: number,
-    public heap: { readonly id: number; isDead(row: RowId): boolean },
+    readonly id: number,
+    readonly width: number,
+    public heap: HeapStore,
   ) {}
 
   get isEmpty(): boolean {
@@ -127,14 +130,16 @@ export class IndexTree {
     }
   }
 
-  copy(heap: IndexTree['heap']): IndexTree {
-    const copy = new IndexTree(this.width, heap);
-    copy.leaves = this.leaves.map(({ keys, rows }) => ({ keys: keys.slice(), rows: rows.slice() }));
+  copyLeaves(): Leaf[] {
+    return this.leaves.map(({ keys, rows }) => ({ keys: keys.slice(), rows: rows.slice() }));
+  }
+
+  copy(heap: HeapStore): IndexTree {
+    const copy = new IndexTree(this.id, this.width, heap);
+    copy.leaves = this.copyLeaves();
     for (const _step of copy.sweep());
     return copy;
   }
-
-  private removedLeaves = 0;
 
   /** The position of the first entry at or after the key and row. It may be the end of a leaf, and never its start. */
   private seek(order: KeyOrder, key: readonly Datum[], row: RowId): number {

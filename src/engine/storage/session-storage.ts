@@ -7,14 +7,22 @@ import type { HeapStore } from './heap-store.ts';
 import { IndexAccess } from './index-access.ts';
 import { IndexTree } from './index-tree.ts';
 import { layoutOf } from './layout.ts';
-import type { Heap, IndexEntries, SequenceState, Storage } from './storage.ts';
+import { bucketAddressOf } from './remote/bucket-options.ts';
+import type { RemoteStorage } from './remote/remote-storage.ts';
+import type { SequenceState, Storage } from './storage.ts';
+
+export interface StorageHost {
+  nextStorageId: StorageId;
+  readonly journal: object | undefined;
+  readonly remote: RemoteStorage;
+}
 
 const CREATED = Symbol('created stores');
 
 export class SessionStorage implements Storage {
   /** By the version of the relation that they were made for. */
-  private readonly heaps = new WeakMap<Table | MaterializedView, Heap>();
-  private indexes = new WeakMap<Index, IndexEntries>();
+  private readonly heaps = new WeakMap<Table | MaterializedView, HeapAccess>();
+  private indexes = new WeakMap<Index, IndexAccess>();
   private indexesVersion = 0;
   /** The heaps used under a definition that is not committed, with their tables. */
   private readonly redefined = new Map<HeapStore, Oid>();
@@ -22,11 +30,11 @@ export class SessionStorage implements Storage {
   constructor(
     private readonly session: Session & StorageUser,
     private readonly stores: DatabaseStores,
-    private readonly nextId: () => StorageId,
+    private readonly host: StorageHost,
   ) {}
 
   create(): StorageId {
-    const id = this.nextId();
+    const id = this.host.nextStorageId++;
     this.session.transaction.onRollback(() => this.stores.free(id));
     this.createdAtDepth().set(id, this.session.transaction.depth);
     return id;
@@ -40,9 +48,10 @@ export class SessionStorage implements Storage {
     this.session.transaction.afterCommit(() => this.stores.free(id));
   }
 
-  heap(table: Table | MaterializedView): Heap {
+  heap(table: Table | MaterializedView): HeapAccess {
     const { catalog } = this.session;
     if (catalog.mark() > 0) this.redefined.set(this.storeOf(table), table.oid);
+    if (table.server) this.attachBucket(this.storeOf(table), table.server);
     let heap = this.heaps.get(table);
     if (!heap) {
       heap = new HeapAccess(this.session, this.stores, this.storeOf(table), layoutOf(catalog, table), table.name);
@@ -51,7 +60,7 @@ export class SessionStorage implements Storage {
     return heap;
   }
 
-  index(index: Index): IndexEntries {
+  index(index: Index): IndexAccess {
     const { version } = this.session.catalog;
     if (this.indexesVersion !== version) {
       this.indexes = new WeakMap();
@@ -59,7 +68,8 @@ export class SessionStorage implements Storage {
     }
     let entries = this.indexes.get(index);
     if (!entries) {
-      entries = new IndexAccess(this.session, this.treeOf(index), index);
+      const tree = this.treeOf(index);
+      entries = new IndexAccess(this.session, tree, index, this.host.journal !== undefined && tree.heap.isLogged);
       this.indexes.set(index, entries);
     }
     return entries;
@@ -70,8 +80,8 @@ export class SessionStorage implements Storage {
   }
 
   writeSequence(sequence: Sequence, state: SequenceState): void {
-    this.stores.sequences.set(sequence.storage, state);
-    if (sequence.persistence !== 'temporary') this.session.transaction.noteSequence(sequence.storage);
+    this.stores.writeSequence(sequence.storage, state);
+    this.session.transaction.hasUsedSequence = true;
   }
 
   /** After a rollback of DDL: a column that is gone must not lend its values to the next one with its number. */
@@ -90,6 +100,12 @@ export class SessionStorage implements Storage {
     return this.session.transaction.local(CREATED, () => new Map());
   }
 
+  private attachBucket(store: HeapStore, server: Oid): void {
+    const { catalog } = this.session;
+    const { options } = catalog.get('foreignServer', server);
+    store.bucket = catalog.derive(options, () => ({ storage: this.host.remote, address: bucketAddressOf(options) }));
+  }
+
   private storeOf(table: Table | MaterializedView): HeapStore {
     return this.stores.heap(table.storage, table.persistence !== 'temporary');
   }
@@ -98,7 +114,7 @@ export class SessionStorage implements Storage {
     const known = this.stores.indexes.get(index.storage);
     if (known && !known.isEmpty) return known;
     const heap = this.storeOf(this.session.catalog.get('relation', index.table) as Table | MaterializedView);
-    const tree = known ?? new IndexTree(index.keys.length, heap);
+    const tree = known ?? new IndexTree(index.storage, index.keys.length, heap);
     // A rewrite may give the index its new store before it gives the table one.
     this.stores.heaps.get(tree.heap.id)?.indexes.delete(tree);
     tree.heap = heap;

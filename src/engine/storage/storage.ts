@@ -73,6 +73,8 @@ export interface Heap {
   /** A promise is a chunk that is still being fetched. */
   scan(snapshot: Snapshot): Iterable<ChunkScan | Promise<ChunkScan>>;
   isVisible(row: RowId, snapshot: Snapshot): boolean;
+  /** A promise if the row's chunk is remote and not cached. Reading the row without waiting for it blocks the server. */
+  fetch(row: RowId): Promise<unknown> | undefined;
   read(row: RowId): Row;
   readColumn(row: RowId, attnum: number): Datum;
   /** The system columns xmin, xmax, cmin and cmax. */

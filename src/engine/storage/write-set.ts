@@ -1,5 +1,7 @@
+import type { Datum } from '../types/datum.ts';
 import { offsetOf } from './chunk.ts';
 import type { HeapStore } from './heap-store.ts';
+import type { IndexTree, Leaf } from './index-tree.ts';
 import type { RowId } from './storage.ts';
 
 /** Rows with consecutive ids, which are therefore in one chunk. */
@@ -12,6 +14,7 @@ export interface RowRun {
 export interface WriteMark {
   readonly inserted: number;
   readonly ended: number;
+  readonly entries?: ReadonlyMap<IndexTree, number>;
 }
 
 const START: WriteMark = { inserted: 0, ended: 0 };
@@ -20,6 +23,8 @@ const START: WriteMark = { inserted: 0, ended: 0 };
 export class WriteSet {
   readonly inserted: RowRun[] = [];
   readonly ended: RowRun[] = [];
+  /** Kept only for the log; an index needs no undoing, since it skips the entries of dead rows. */
+  entries: Map<IndexTree, Leaf> | undefined = undefined;
   /** Runs before the latest mark must not grow. */
   private sealed = START;
 
@@ -31,8 +36,20 @@ export class WriteSet {
     addRow(this.ended, this.sealed.ended, heap, row);
   }
 
+  noteEntry(tree: IndexTree, key: readonly Datum[], row: RowId): void {
+    this.entries ??= new Map();
+    const entries = this.entries.get(tree);
+    if (entries) {
+      entries.keys.push(...key);
+      entries.rows.push(row);
+    } else {
+      this.entries.set(tree, { keys: key.slice(), rows: [row] });
+    }
+  }
+
   mark(): WriteMark {
-    this.sealed = { inserted: this.inserted.length, ended: this.ended.length };
+    const entries = this.entries && new Map([...this.entries].map(([tree, { rows }]) => [tree, rows.length]));
+    this.sealed = { inserted: this.inserted.length, ended: this.ended.length, entries };
     return this.sealed;
   }
 
@@ -48,6 +65,10 @@ export class WriteSet {
       for (let row = first; row < first + count; row++) heap.kill(row);
       heap.rowCount -= count;
       heaps.add(heap);
+    }
+    for (const [tree, { keys, rows }] of this.entries ?? []) {
+      rows.length = mark.entries?.get(tree) ?? 0;
+      keys.length = rows.length * tree.width;
     }
     this.sealed = mark;
     return heaps;

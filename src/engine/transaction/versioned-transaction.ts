@@ -6,7 +6,6 @@ import type { WaitPolicy } from '../bound/query.ts';
 import type { Task } from '../runtime/task.ts';
 import type { IsolationLevel, LockMode, Subtransaction, Transaction } from '../runtime/transaction.ts';
 import type { Catalog } from '../schema/catalog.ts';
-import type { StorageId } from '../schema/relation.ts';
 import type { Reclaimer } from '../storage/reclaimer.ts';
 import { RowClaim } from '../storage/row-locks.ts';
 import { type WriteMark, WriteSet } from '../storage/write-set.ts';
@@ -62,9 +61,10 @@ export class VersionedTransaction implements Transaction {
   /** The view of its first statement. */
   firstView: CommitView | undefined = undefined;
   hasExportedView = false;
-  changedSequences: Set<StorageId> | undefined = undefined;
+  hasUsedSequence = false;
   private writeSet: WriteSet | undefined = undefined;
   private command = 0;
+  private hooksRun = 0;
   private readonly events: Event[] = [];
   /** By strength, the current subtransaction's. */
   private claims: (RowClaim | undefined)[] | undefined = undefined;
@@ -148,11 +148,6 @@ export class VersionedTransaction implements Transaction {
       holders: () => (running.has(xid) && stillBlocks() ? [writer.host.waiter] : []),
       queuedAhead: () => [],
     });
-  }
-
-  noteSequence(id: StorageId): void {
-    this.changedSequences ??= new Set();
-    this.changedSequences.add(id);
   }
 
   lockRelation(relation: Oid, mode: LockMode, policy: WaitPolicy = 'wait'): Task<boolean> {
@@ -240,8 +235,6 @@ export class VersionedTransaction implements Transaction {
       if (event.kind === 'beforeCommit') yield* event.hook();
     }
   }
-
-  private hooksRun = 0;
 
   /** Makes the transaction's work visible, all at once. Nothing here can fail. */
   publish(): void {

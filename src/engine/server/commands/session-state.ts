@@ -61,7 +61,10 @@ export const sessionCommands: Commands = {
       if (!hasPrivilegesOf(session.catalog, session.currentUser, PG_CHECKPOINT)) {
         throw new PgError('insufficient_privilege', 'permission denied to execute CHECKPOINT command');
       }
-      const { journal } = engineSession(session).server;
+      const { journal, remote } = engineSession(session).server;
+      yield remote
+        .flush()
+        .catch((error: Error) => session.notice(error.message, { severity: 'WARNING', condition: 'io_error' }));
       if (journal) yield journal.checkpoint();
       return { command: 'CHECKPOINT' };
     },

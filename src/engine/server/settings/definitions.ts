@@ -63,6 +63,7 @@ const EXTRA_SETTINGS: readonly SettingDefinition[] = [
   },
   { name: 'pgparity.server_version', initial: SERVER_VERSION, type: 'string', context: 'user', flags: HIDDEN },
   engineLimit('pgparity.max_message_size', 256 * 1024, 64),
+  engineLimit('pgparity.max_log_size', 32 * 1024, 64),
   engineLimit('pgparity.remote_cache_size', 256 * 1024, 64),
 ];
 
