@@ -24,4 +24,9 @@ cases:
       select ts_rank(words, q), ts_rank(words, q, 1), ts_rank_cd(words, q), ts_headline(body, q), ts_headline(body, q, 'MinWords=2, MaxWords=5, StartSel=[')
       from articles, unnest(array[to_tsquery('fox & dog'), to_tsquery('dog | fix')]) q where words @@ q;
       select to_tsvector('{"a": "running dogs", "b": [1, "cats"]}'::jsonb), jsonb_to_tsvector('{"keys": 12}', '"all"'), ts_lexize('english_stem', 'stars');
+      select ts_headline('{"a": ["lazy dogs", 1]}'::json, to_tsquery('dog'));
       select to_tsvector('klingon', 'x');
+      create table posts (title text, body varchar, words tsvector);
+      create trigger index_words before insert or update on posts
+      for each row execute function tsvector_update_trigger(words, 'pg_catalog.english', title, body);
+      insert into posts values ('Foxes and', 'dogs'), (null, 'cats') returning words;

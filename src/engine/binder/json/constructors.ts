@@ -72,7 +72,7 @@ export function bindJsonObject(
   { exprs, output, absent_on_null, unique, location }: JsonObjectConstructor,
 ): Expression {
   const args = bodiesOf(exprs, 'JsonKeyValue').flatMap(({ key, value }) => [
-    bindOperand(scope, key),
+    scope.bind(key),
     bindJsonValue(scope, value),
   ]);
   const { returning, type } = resultOfConstructor(scope, output, args);

@@ -7,7 +7,7 @@ import { jsonIntrinsics } from './intrinsics.ts';
 import { jsonbOperators } from './jsonb-operators.ts';
 import { pathFunctions } from './path/functions.ts';
 import { populateFunctions } from './populate.ts';
-import { stripNullsFunction } from './strip-nulls.ts';
+import { stripNullsFunction } from './rebuilding.ts';
 
 export const jsonFunctions: FunctionFamily = {
   ...accessFunctions(JSON_TEXT),

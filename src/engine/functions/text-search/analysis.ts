@@ -49,7 +49,7 @@ export interface AnalyzedToken extends SearchToken {
 export type Analyzer = (document: string) => AnalyzedToken[];
 
 /** These dictionaries recognise every word, so only the first of a list is ever asked. */
-function analyzerOf(session: Session, configuration: Oid): Analyzer {
+export function analyzerOf(session: Session, configuration: Oid): Analyzer {
   const lexizers = session.catalog.derive(`text search configuration ${configuration}`, () => {
     const { mappings } = session.catalog.get('textSearchConfiguration', configuration);
     return new Map(

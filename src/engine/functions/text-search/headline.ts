@@ -72,9 +72,14 @@ function stretchAround(words: readonly Word[], first: number, coverEnd: number, 
   const isDone = (edge: number) => length() >= most || (length() >= least && endsWell(words[edge]));
   if (length() >= most) while (length() > least && !endsWell(words[end])) end--;
   else while (end < words.length - 1 && !isDone(end)) end++;
+  const ranOut = end === words.length - 1 && !isDone(end);
   if (length() < least) while (start > 0 && !isDone(start)) start--;
   const marks = words.slice(first, end + 1).filter(({ marked }) => marked).length;
-  return { start, end, merit: (end >= coverEnd ? 2 * words.length + 2 : 0) + 2 * marks + Number(endsWell(words[end])) };
+  return {
+    start,
+    end: ranOut ? Infinity : end,
+    merit: (end >= coverEnd ? 2 * words.length + 2 : 0) + 2 * marks + Number(endsWell(words[end])),
+  };
 }
 
 function chooseTokens(tokens: readonly Word[], query: TsQuery, options: Options): readonly Word[] {
@@ -87,8 +92,7 @@ function chooseTokens(tokens: readonly Word[], query: TsQuery, options: Options)
     stretchAround(words, wordAt(cover[0]), wordAt(cover[cover.length - 1]), options),
   );
   const [best = { start: 0, end: options.least - 1 }] = stretches.sort((left, right) => right.merit - left.merit);
-  const reachesEnd =
-    best.end >= words.length || (best.end === words.length - 1 && best.end - best.start + 1 < options.least);
+  const reachesEnd = best.end >= words.length;
   return tokens.slice(
     stretches.length > 0 ? words[best.start].index : 0,
     reachesEnd ? undefined : words[best.end].index + 1,

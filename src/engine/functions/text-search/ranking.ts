@@ -92,9 +92,13 @@ function normalize(
 
 function rank(weights: Weights, vector: TsVector, query: TsQuery, method = 0): number {
   if (vector.lexemes.length === 0 || !query.root) return 0;
-  const terms = [...new Map(termsOf(query).map((term) => [term.word, term])).values()].sort((left, right) =>
-    compareCodePoints(left.word, right.word),
-  );
+  const terms = [
+    ...new Map(
+      termsOf(query)
+        .reverse()
+        .map((term) => [term.word, term]),
+    ).values(),
+  ].sort((left, right) => compareCodePoints(left.word, right.word));
   const needsAll = terms.length > 1 && (query.root.kind === 'and' || query.root.kind === 'phrase');
   return normalize(
     (needsAll ? proximityRank : frequencyRank)(weights, vector, terms),

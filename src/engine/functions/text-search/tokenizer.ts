@@ -47,7 +47,7 @@ const RULES = (
     ['file', String.raw`(?:\d*[a-zA-Z][a-zA-Z\d]*|~[-\w]*|(?<!\S)\.\.?(?=\/)|(?=\/))${FILE_STEP}+`],
     ['hword', `${WORD}(?:-${WORD})+`],
     ['word', WORD],
-    ['int', String.raw`[-+]\d+(?!\d|\.\d)`],
+    ['int', String.raw`(?<!\p{L}-\w*\p{L}\w*)[-+]\d+(?!\d|\.\d)`],
     ['uint', String.raw`\d+`],
     ['blank', String.raw`[^][^-+&<\/\d\p{L}]*`],
   ] as const

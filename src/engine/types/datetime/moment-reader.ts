@@ -34,6 +34,7 @@ export class MomentReader {
   private special: SpecialMoment | undefined;
   private meridiem: 'am' | 'pm' | undefined;
   private offset: number | undefined;
+  private saidDst = false;
   private namedZone: TimeZone | undefined;
   private changingAbbreviation: OffsetSource | undefined;
 
@@ -84,9 +85,8 @@ export class MomentReader {
   }
 
   private offsetAt(days: number, time: number): number {
-    const dst = this.draft.has(PART.dst);
-    if (this.offset !== undefined) return this.offset + (dst ? 3600 : 0);
-    if (dst) fail('syntax');
+    if (this.offset !== undefined) return this.offset;
+    if (this.saidDst) fail('syntax');
     return localOffset(days, time, this.namedZone ?? this.changingAbbreviation ?? sessionZone(this.session));
   }
 
@@ -188,6 +188,7 @@ export class MomentReader {
   private readWord(text: string): void {
     const abbreviation = findAbbreviation(this.session, text);
     const keyword = KEYWORDS.get(text);
+    if (abbreviation && abbreviation.fixed?.dst !== false) this.draft.claim(PART.dst);
     if (abbreviation?.fixed) this.setOffset(abbreviation.fixed.offset);
     else if (abbreviation) {
       this.draft.claim(PART.zone);
@@ -232,8 +233,12 @@ export class MomentReader {
         draft.beforeChrist = keyword.kind === 'bc';
         break;
       case 'weekday':
+        draft.claim(PART.weekday);
+        break;
       case 'dst':
-        draft.claim(PART[keyword.kind]);
+        draft.claim(PART.dst);
+        this.saidDst = true;
+        if (this.offset !== undefined) this.offset += 3600;
         break;
       case 'filler':
         break;

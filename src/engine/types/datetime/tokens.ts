@@ -104,13 +104,14 @@ export const readMicroseconds = (fraction: string): number => roundHalfEven(read
 export function readClock(text: string, minutesFirst = false): Omit<ClockTime, 'hour'> & { readonly hours: bigint } {
   const [, first, second, third, fraction] = /^(\d+):(-?\d*)(?::(-?\d*))?(.*)$/.exec(text) ?? fail('syntax');
   if (!fitsInt64(BigInt(first))) fail('field');
+  const microsecond = readMicroseconds(fraction);
   const shifted = third === undefined && (minutesFirst || fraction !== '');
   const [hours, minutes, seconds] = shifted ? ['0', first, second] : [first, second, third ?? ''];
   const clock = {
     hours: BigInt(hours),
     minute: readInt32(minutes),
     second: readInt32(seconds),
-    microsecond: readMicroseconds(fraction),
+    microsecond,
   };
   return clock.minute < 0 || clock.minute > 59 || clock.second < 0 || clock.second > 60 ? fail('field') : clock;
 }

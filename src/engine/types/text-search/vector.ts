@@ -59,7 +59,7 @@ function* readLexemes(text: string): Iterable<Lexeme> {
     const { word, end } = readLexeme('tsvector', text, start);
     OCCURRENCES.lastIndex = end;
     const match = OCCURRENCES.exec(text);
-    if (!match && (text[end] === ':' || text[end] === '\\')) throw searchSyntaxError('tsvector', text);
+    if (!match && text[end] === ':') throw searchSyntaxError('tsvector', text);
     const occurrences = (match?.[1].toUpperCase().replaceAll('*', 'A').split(',') ?? []).map((item) => {
       const position = Number.parseInt(item, 10);
       if (position === 0) throw new PgError('syntax_error', `wrong position info in tsvector: "${text}"`);

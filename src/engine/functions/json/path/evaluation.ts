@@ -93,6 +93,7 @@ function* descendants(item: Item, first: number, last: number, level = 0): Itera
 
 export class PathEvaluation {
   private readonly lax: boolean;
+  private readonly start: Focus;
   /** For `.keyvalue()`. */
   private objectIds: Map<Item, number> | undefined;
 
@@ -102,15 +103,18 @@ export class PathEvaluation {
     private readonly root: JsonValue,
   ) {
     this.lax = !path.strict;
+    this.start = { current: root, last: -1, forgiving: this.lax };
   }
 
   items(): Iterable<Item> {
-    return this.evaluate(this.path.root, { current: this.root, last: -1, forgiving: this.lax });
+    return this.evaluate(this.path.root, this.start);
   }
 
-  /** Strict mode looks at every item, so as not to miss an error. */
-  exists(items = this.items()): boolean {
-    return this.lax ? !items[Symbol.iterator]().next().done : [...items].length > 0;
+  /** Strict mode looks at every item, so as not to miss an error. Lax mode even passes over what a sign cannot take. */
+  exists(node = this.path.root, focus = this.start): boolean {
+    if (!this.lax) return [...this.evaluate(node, focus)].length > 0;
+    if (node.kind === 'sign') return this.operands(node.operand, focus).some(isJsonNumber);
+    return !this.evaluate(node, focus)[Symbol.iterator]().next().done;
   }
 
   private *evaluate(node: PathNode, focus: Focus): Iterable<Item> {
@@ -256,7 +260,7 @@ export class PathEvaluation {
       case 'isUnknown':
         return this.test(node.operand, focus) === null;
       case 'exists':
-        return this.orUnknown(() => this.exists(this.evaluate(node.operand, focus)));
+        return this.orUnknown(() => this.exists(node.operand, focus));
       case 'comparison':
         return this.orUnknown(() => {
           const lefts = this.operands(node.left, focus);
