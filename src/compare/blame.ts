@@ -7,8 +7,8 @@ import { sqlstateOf } from '../suite/session.ts';
 import type { BackendMessage } from '../wire/messages.ts';
 import type { Difference } from './difference.ts';
 
-/** `exists`: the object may be on one side only. `content`: its rows or rules differ. `catalog`: only its description. */
-type Depth = 'exists' | 'content' | 'catalog';
+/** What may differ about an object: whether it exists, its definition, only its rows, or only its catalog entries. */
+type Depth = 'exists' | 'definition' | 'rows' | 'catalog';
 
 interface Taint {
   readonly root: string;
@@ -74,13 +74,19 @@ function writtenNames(sql: string): [string, Depth][] {
       ([key]) => NAME_FIELDS.test(key) && (key !== 'typeName' || !('domainname' in body)),
     );
     const depthOf = (key: string): Depth =>
-      makes || key === 'idxname' || key === 'trigname' ? 'exists' : onlyDescribes ? 'catalog' : 'content';
+      makes || key === 'idxname' || key === 'trigname'
+        ? 'exists'
+        : onlyDescribes
+          ? 'catalog'
+          : /^(Insert|Update|Delete|Merge|Copy|Truncate|Refresh)/.test(type)
+            ? 'rows'
+            : 'definition';
     const own = fields.flatMap(([key, value]) =>
       namesIn(
         JSON.parse(JSON.stringify(value, (field, inner) => (/^obj(func)?args$/.test(field) ? undefined : inner))),
       ).map((name): [string, Depth] => [name, depthOf(key)]),
     );
-    return [...changed.map((name): [string, Depth] => [name, 'content']), ...own];
+    return [...changed.map((name): [string, Depth] => [name, 'rows']), ...own];
   });
 }
 
@@ -116,16 +122,15 @@ export class Blame {
     if (isOwnError && ABOUT_EXISTENCE.test(error.C ?? '')) {
       const root =
         this.#find(wordsOf(error.M ?? ''), ['exists']) ??
-        (/^(42704|42710|42P07)$/.test(error.C ?? '') ? this.#find(wordsOf(error.M ?? ''), ['content']) : undefined);
+        (/^(42704|42710|42P07)$/.test(error.C ?? '') ? this.#find(wordsOf(error.M ?? ''), ['definition']) : undefined);
       if (root !== undefined || /["(]/.test(error.M ?? ''))
         return root ?? (error.C === '42P01' ? state?.settingAt : undefined);
     }
     if (isOwnError && !ABOUT_CONTENT.test(error.C ?? '') && !ABOUT_EXISTENCE.test(error.C ?? '')) return undefined;
-    const depths: Depth[] = readsCatalog(send.sql) ? ['exists', 'content', 'catalog'] : ['exists', 'content'];
-    const rows =
-      send.role === 'check' || depths.length === 3
-        ? wordsOf([difference.expected[0], difference.actual[0]].join())
-        : [];
+    const depths: Depth[] = readsCatalog(send.sql)
+      ? ['exists', 'definition', 'catalog']
+      : ['exists', 'definition', 'rows'];
+    const rows = depths.includes('catalog') ? wordsOf([difference.expected[0], difference.actual[0]].join()) : [];
     const words =
       send.role === 'check'
         ? rows
@@ -172,7 +177,14 @@ export class Blame {
     for (const [name, depth] of [...[...lost, send.sql].flatMap(writtenNames), ...prepared]) {
       const key = name.toLowerCase();
       const earlier = this.#taints.get(key);
-      if (earlier && (earlier.depth === 'exists' || earlier.depth === depth || depth === 'catalog')) continue;
+      if (
+        earlier &&
+        (earlier.depth === 'exists' ||
+          earlier.depth === depth ||
+          depth === 'catalog' ||
+          (depth === 'rows' && earlier.depth === 'definition'))
+      )
+        continue;
       this.#taints.set(key, { root, depth });
       if (!earlier && statusOf(reference) !== 'I') state.provisional.push(key);
     }

@@ -28,17 +28,23 @@ function withSurplus(answer: Answer, { surplus }: Epilogue): Answer {
   };
 }
 
-/** Hands out a follower's answers, which are in the leader's order. */
-function answerReader({ batches, epilogue }: { batches: AsyncIterable<readonly Move[]>; epilogue: Epilogue }) {
-  const source = batches[Symbol.asyncIterator]();
-  const held: Answer[] = [];
-  return async (count: number): Promise<Answer[]> => {
-    while (held.length < count) {
+/** Gives a follower's answer to each of a batch of the leader's. It kept only those that were not the same. */
+function answerReader(play: Play): (leaders: readonly Answer[]) => Promise<Answer[]> {
+  const source = play.batches()[Symbol.asyncIterator]();
+  let held: Answer[] = [];
+  let isAtEnd = false;
+  return async (leaders) => {
+    while (held.length < leaders.length && !isAtEnd) {
       const batch = await source.next();
-      if (batch.done) throw new Error('a play has fewer answers than its leader');
-      for (const move of batch.value) if (move.kind === 'answer') held.push(withSurplus(move, epilogue));
+      if (batch.done) isAtEnd = true;
+      else held = held.concat(batch.value.filter((move) => move.kind === 'answer'));
     }
-    return held.splice(0, count);
+    let taken = 0;
+    const answers = leaders.map((leader) =>
+      withSurplus(held[taken]?.index === leader.index ? held[taken++] : leader, play.epilogue),
+    );
+    held = held.slice(taken);
+    return answers;
   };
 }
 
@@ -51,13 +57,11 @@ export async function judgePlays(
   const { epilogue } = reference;
   const probed = repeats[0]?.epilogue.probed ?? new Map();
   const judge = new Judge(new SessionContext(options, epilogue.surroundings, candidate.epilogue.surroundings, probed));
-  const readers = [candidate, ...repeats].map((play) =>
-    answerReader({ batches: play.batches(), epilogue: play.epilogue }),
-  );
+  const readers = [candidate, ...repeats].map(answerReader);
   const repeatDatabases = repeats.map((play) => play.epilogue.surroundings.database);
   for await (const moves of reference.batches()) {
-    const count = moves.filter(({ kind }) => kind === 'answer').length;
-    const [actual, ...repeated] = await Promise.all(readers.map((read) => read(count)));
+    const leaders = moves.filter((move) => move.kind === 'answer');
+    const [actual, ...repeated] = await Promise.all(readers.map((read) => read(leaders)));
     let position = 0;
     for (const move of moves) {
       if (move.kind === 'send') judge.sent(move);

@@ -12,7 +12,7 @@ import type { RankedRows } from './ranked-rows.ts';
 const MAX_KEPT_TEXT = 16 * 2 ** 20;
 const WRITES_TEXT = /\bcomment\s+on\b|\bcreate\s+(or\s+replace\s+)?(function|procedure)\b/i;
 const PLAN_FUNCTION = /\bfunction\s+(?:[\w"]+\.)?"?(\w+)"?\s*\(.*\bexplain\b/is;
-export const RANDOM = /random|uuid_generate|uuidv[47]|tablesample|array_s(ample|huffle)/i;
+export const RANDOM = /\brandom|tablesample|array_s(ample|huffle)/i;
 const LISTS_CLUSTER =
   /\bpg_(database|roles|authid|user|shadow|group|auth_members|db_role_setting|stat_database)\b|_roles\b/i;
 

@@ -11,6 +11,7 @@ import type { Answer, Move, Send } from './moves.ts';
 import { countNotifications, Player } from './player.ts';
 import { type Probe, runProbe } from './probe.ts';
 import { rewriteRequests } from './rewrite-requests.ts';
+import { sameMessages } from './same-messages.ts';
 import { type Request, type Row, StatementTracker } from './statement-tracker.ts';
 import { Transcript } from './transcript.ts';
 
@@ -64,7 +65,7 @@ export class Setbacks {
   }
 }
 
-/** A transcript of answers alone, in the order of the leader's. */
+/** A transcript of the answers that are not the same as the leader's, in the order of the leader's. */
 export async function follow(leader: Transcript, stage: Stage, options: FollowOptions): Promise<Transcript> {
   const setbacks = new Setbacks();
   for (;;) {
@@ -208,7 +209,9 @@ class Follower {
       ? await this.#await(send.connection, exchange, expected)
       : (this.setbacks.lost.get(index) ?? unsent(index, 'the server kept hanging'));
     if (send.sentBack) learnIdentities(this.#identities, send, requests, expected.messages, answer.messages);
-    this.transcript.append(staleFrom !== undefined || isEarly ? { ...answer, staleFrom, isEarly } : answer);
+    const isPlain = staleFrom === undefined && !isEarly && !answer.loss && !expected.loss;
+    if (!isPlain || !sameMessages(expected.messages, answer.messages))
+      this.transcript.append({ ...answer, staleFrom, isEarly });
     if (expected.loss) await this.player.abandon(send.connection, expected.loss);
     const isNewLoss =
       exchange && answer.loss && answer.loss.kind !== 'unsent' && !(send.login && sqlstateOf(answer.messages));

@@ -3,6 +3,7 @@ import type { BackendMessage, ColumnDescription, WireValue } from '../wire/messa
 
 /** Whether two answers are the same in every byte, apart from the OIDs of the tables that their columns come from. */
 export function sameMessages(left: readonly BackendMessage[], right: readonly BackendMessage[]): boolean {
+  if (left === right) return true;
   return left.length === right.length && left.every((message, index) => sameMessage(message, right[index]));
 }
 

@@ -7,8 +7,9 @@ import { decodeMoves, encodeMoves } from './move-codec.ts';
 import type { Epilogue, Move } from './moves.ts';
 
 /** Weights count messages, and each 256 bytes of values as one more. */
-const BATCH_WEIGHT = 1000;
-const MEMORY_WEIGHT = 100_000;
+const BATCH_WEIGHT = 500;
+const MEMORY_WEIGHT = 20_000;
+const RECENT_BATCHES = 3;
 
 type Batch = readonly Move[] | { readonly position: number; readonly length: number };
 
@@ -35,6 +36,8 @@ function openAnonymousFile(): number {
 export class Transcript {
   readonly #batches: Batch[] = [];
   #open: Move[] = [];
+  /** The newest batches stay decoded for a follower that keeps up. */
+  readonly #recent = new Map<number, readonly Move[]>();
   #openWeight = 0;
   #weight = 0;
   #file: number | undefined;
@@ -67,7 +70,7 @@ export class Transcript {
       while (index === this.#batches.length && !this.#isEnded)
         await new Promise<void>((wake) => this.#waiting.push(wake));
       if (index === this.#batches.length) return;
-      yield this.#load(this.#batches[index]);
+      yield this.#recent.get(index) ?? this.#load(this.#batches[index]);
     }
   }
 
@@ -85,6 +88,7 @@ export class Transcript {
   }
 
   #spill(moves: readonly Move[]): Batch {
+    this.#recent.set(this.#batches.length, moves).delete(this.#batches.length - RECENT_BATCHES);
     this.#file ??= openAnonymousFile();
     const bytes = encodeMoves(moves);
     writeFileSync(this.#file, bytes);

@@ -5,6 +5,7 @@ import { judgePlays, type Play, probesFor } from '../compare/judge-plays.ts';
 import { type CompareOptions, RANDOM } from '../compare/session-context.ts';
 import { follow } from '../replay/follower.ts';
 import { type LeadOptions, lead } from '../replay/leader.ts';
+import { readsCatalog } from '../replay/parse-leniently.ts';
 import { Transcript } from '../replay/transcript.ts';
 import type { SessionResult } from '../report/report-schema.ts';
 import { SessionTally, type TallyOptions } from '../report/session-tally.ts';
@@ -15,6 +16,7 @@ import type { Stage } from '../target/stage.ts';
 /** A coin can fall the same way twice, so a difference that may be random gets more repeats, within these bounds. */
 const MAX_REPEATS = 12;
 const REPEAT_BUDGET_MS = 5000;
+const RANDOM_KEYS = /gen_random|uuid_generate|uuidv[47]/i;
 /** No further play of the reference could change these. */
 const BEYOND_DOUBT = /^(not-parsed|unsupported|hang|crash)$/;
 
@@ -82,12 +84,25 @@ class Doubts {
   readonly steps = new Set<number>();
   mayBeChance = false;
   #usesRandom = false;
+  #isSeeded = false;
+  #usesRandomKeys = false;
 
   add({ send, difference }: Judgement): void {
     this.#usesRandom ||= RANDOM.test(send.sql);
+    this.#isSeeded ||= send.sql.includes('setseed');
+    this.#usesRandomKeys ||= RANDOM_KEYS.test(send.sql);
     if (!difference || send.expect || BEYOND_DOUBT.test(difference.kind)) return;
     this.steps.add(send.index);
-    this.mayBeChance ||=
-      this.#usesRandom && (difference.kind === 'rows' || (RANDOM.test(send.sql) && difference.kind.endsWith('error')));
+    const isOtherRows = difference.kind === 'rows';
+    const byNumbers =
+      !this.#isSeeded && (isOtherRows ? this.#usesRandom : RANDOM.test(send.sql) && difference.kind.endsWith('error'));
+    // A few random keys can fall into the same order twice.
+    const byKeys =
+      this.#usesRandomKeys &&
+      isOtherRows &&
+      /order\s+by/i.test(send.sql) &&
+      !readsCatalog(send.sql) &&
+      !/^(fewer|more)/.test(difference.cause);
+    this.mayBeChance ||= byNumbers || byKeys;
   }
 }

@@ -1,0 +1,251 @@
+// A relay changes one answer at a time. Each lie must be caught on its step, and each liberty must pass.
+import t from 'tap';
+import { run, startTarget } from '../../src/index.ts';
+import { cell, column, drop, edit, errorField, failWith, rows, startLyingRelay } from './lying-relay.ts';
+import { failures, file } from './workbench.ts';
+
+const SETUP = `
+create type mood as enum ('calm', 'cross');
+create type size as enum ('small');
+create table t (id int primary key, grp int not null, name varchar(9), key uuid default gen_random_uuid(), at timestamptz default clock_timestamp());
+insert into t select n, n / 3, 'n' || n from generate_series(1, 8) n;
+create table other (a int);
+comment on table t is 'ours';
+select oid, relname from pg_class where relname in ('t', 'other');
+select id, key, at from t;
+select 'calm'::mood, 'small'::size;`;
+
+const reversed = rows((all) => all.toReversed());
+const replacedBy = (...texts) => rows(() => texts.map((text) => text.split(' ')));
+const plusOne = (text) => String(Number(text) + 1);
+const UUID = '00000000-0000-4000-8000-000000000000';
+
+/** By name: the kind of difference, the lie, the step, and any steps that lead up to it. */
+const LIES = {
+  'a missing message': ['protocol', drop('ParseComplete'), { sql: 'select 1', params: [] }],
+  'swapped messages': ['protocol', ([a, b, ...rest]) => [b, a, ...rest], { sql: 'select 1', params: [] }],
+  'a second ReadyForQuery': ['protocol', (all) => [...all, all.at(-1)], 'select 1'],
+  'no description': ['protocol', drop('RowDescription'), 'select 1'],
+  'a column name': ['types', column({ name: 'b' }), 'select 1 as a'],
+  'a column type': ['types', column({ typeOid: 20 }), 'select 1'],
+  'a type modifier': ['types', column({ typeModifier: -1 }), 'select name from t'],
+  'a format': ['types', column({ format: 1 }), "select 'a'"],
+  "another of the user's types": [
+    'types',
+    edit('RowDescription', ({ columns: [a, b] }) => ({ columns: [{ ...a, typeOid: b.typeOid }, b] })),
+    "select 'calm'::mood, 'small'::size",
+  ],
+  'a parameter type': [
+    'types',
+    edit('ParameterDescription', () => ({ types: [25] })),
+    (tag) => ({ send: [{ Parse: `select $1::int ${tag}` }, { Describe: { target: 'statement' } }, 'Sync'] }),
+  ],
+  'a value': ['rows', cell(2, 0, 'x'), 'select name from t'],
+  'a spelling': ['rows', cell(0, 0, '1.5'), 'select 1.50'],
+  'the last digit of a float': ['rows', cell(0, 0, '0.3'), 'select 0.1::float8 + 0.2'],
+  'empty for NULL': ['rows', cell(0, 0, ''), 'select null::text'],
+  'a binary value': ['rows', cell(0, 0, '\0\0\0\x08'), { sql: 'select 7', binary: true }],
+  'a binary scale': [
+    'rows',
+    cell(0, 0, (bytes) => `${bytes.slice(0, 7)}\x03${bytes.slice(8)}`),
+    { sql: 'select 1.50', binary: true },
+  ],
+  'a missing row': ['rows', rows((all) => all.slice(1)), 'select id from t'],
+  'a repeated row': ['rows', replacedBy('1', '1', '2'), 'values (1), (2), (2)'],
+  'a count in a tag': ['rows', edit('CommandComplete', () => ({ tag: 'UPDATE 1' })), 'update other set a = 1'],
+  'a tag': ['protocol', edit('CommandComplete', () => ({ tag: 'OK' })), 'checkpoint'],
+  'a transaction status': ['protocol', edit('ReadyForQuery', () => ({ status: 'T' })), 'select 1'],
+  'an unreported setting': ['protocol', drop('ParameterStatus'), "set application_name = 'a'"],
+  'a misreported setting': ['protocol', edit('ParameterStatus', () => ({ value: 'x' })), "set application_name = 'b'"],
+  'COPY data': ['rows', edit('CopyData', () => ({ data: Buffer.from('2\n') })), 'copy (select 1) to stdout'],
+  'a missing notification': ['protocol', drop('NotificationResponse'), "notify news, 'a'", 'listen news'],
+  'a payload': ['protocol', edit('NotificationResponse', () => ({ payload: 'c' })), "notify news, 'b'"],
+  'a missing notice': ['notices', drop('NoticeResponse'), 'drop table if exists absent'],
+  'a SQLSTATE': ['wrong-sqlstate', errorField({ C: 'XX000' }), 'select from absent'],
+  "an error's schema": ['error-fields', errorField({ s: 'x' }), 'insert into t values (1, 1)'],
+  "an error's table": ['error-fields', errorField({ t: 'x' }), 'insert into t values (1, 1)'],
+  "an error's constraint": ['error-fields', errorField({ n: 'x' }), 'insert into t values (1, 1)'],
+  "an error's column": ['error-fields', errorField({ c: 'x' }), 'insert into t values (9, null)'],
+  success: ['missing-error', (all) => [{ kind: 'CommandComplete', tag: 'SELECT 0' }, all.at(-1)], 'select 1 / 0'],
+  'a refusal': ['unexpected-error', failWith('XX000', 'oops'), 'select 1'],
+  'a gap': ['unsupported', failWith('0A000', 'not built'), 'select 1'],
+  'a syntax error': ['not-parsed', failWith('42601', 'syntax error'), 'select 1'],
+  'an OID that changes': ['rows', cell(0, 0, plusOne), "select oid from pg_class where relname = 't'"],
+  'an OID that changes, as a bigint': [
+    'rows',
+    cell(0, 0, plusOne),
+    "select oid::bigint from pg_class where relname = 't'",
+  ],
+  'one OID for two objects': [
+    'rows',
+    rows(([a, b]) => [a, [a[0], b[1]]]),
+    "select oid, typname from pg_type where typname in ('t', '_t')",
+  ],
+  'a built-in OID': ['rows', cell(0, 0, plusOne), "select oid from pg_type where typname = 'int4'"],
+  'a constant that looks like an OID': ['rows', cell(0, 0, plusOne), 'select 20000::oid'],
+  'a constant that looks like a timestamp': [
+    'rows',
+    cell(0, 0, (text) => text.replace('.123', '.124')),
+    "select timestamptz '2020-01-01 00:00:00.123456'",
+  ],
+  'a key that changes': ['rows', cell(0, 0, UUID), 'select key from t where id = 1'],
+  'a stored time that changes': [
+    'rows',
+    rows((all) => all.map(([id]) => [id, '2020-01-01 00:00:00.5+00'])),
+    'select id, at from t',
+  ],
+  'one key for two rows': ['rows', replacedBy(UUID, UUID), 'select gen_random_uuid() from generate_series(1, 2)'],
+  "a volatile value's neighbour": ['rows', cell(0, 1, '2'), 'select now(), 1'],
+  'a firm value in a volatile column': ['rows', cell(1, 0, '2020-01-02 00:00:00+00'), "values (now()), ('2020-01-01')"],
+  'a firm part of a volatile value': [
+    'rows',
+    cell(0, 0, (text) => text.replace('7,', '8,')),
+    "select json_build_object('n', 7, 'at', now())",
+  ],
+  "a volatile value's type": ['types', column({ typeOid: 1114 }), 'select now()'],
+  'NULL for a volatile value': ['rows', cell(0, 0, null), 'select now()'],
+  'nonsense for a volatile value': ['rows', cell(0, 0, 'soon'), 'select now()'],
+  'an order': ['rows', reversed, 'select id from t order by id'],
+  'an order by a hidden key': ['rows', reversed, 'select name from t order by -id'],
+  'an order across ties': ['rows', reversed, 'select id from t order by grp'],
+  'an order by a volatile key': ['rows', reversed, 'select at from t order by at'],
+  'a row that does not exist, under LIMIT': ['rows', replacedBy('1', '99'), 'select id from t limit 2'],
+  'one row twice, under LIMIT': ['rows', replacedBy('1', '1'), 'select id from t limit 2'],
+  'a row beyond the tie, under LIMIT': ['rows', replacedBy('6'), 'select id from t order by grp offset 2 limit 1'],
+  'a row fetched again': [
+    'rows',
+    replacedBy('1', '4'),
+    'fetch 2 from c',
+    'declare c cursor with hold for select id from t',
+    'fetch 2 from c',
+  ],
+  'an ordered batch': [
+    'rows',
+    replacedBy('2'),
+    (tag) => ({
+      send: [{ Parse: `select id from t order by id ${tag}` }, 'Bind', 'Describe', { Execute: { maxRows: 1 } }, 'Sync'],
+    }),
+  ],
+  'an element of an aggregate': ['rows', cell(0, 0, '{1,1}'), 'select array_agg(id) from t where id < 3'],
+  'the order in a sorted aggregate': [
+    'rows',
+    cell(0, 0, '{2,1}'),
+    'select array_agg(id order by id) from t where id < 3',
+  ],
+  'NULL for a size': ['rows', cell(0, 0, null), "select pg_relation_size('t')"],
+  "a size's neighbour": ['rows', cell(0, 0, 'x'), "select relname, relpages from pg_class where relname = 't'"],
+  "the user's own comment": ['rows', cell(0, 0, 'theirs'), "select obj_description('t'::regclass)"],
+  'an invented comment': ['rows', cell(0, 0, 'theirs'), "select obj_description('other'::regclass)"],
+  'the major version': ['rows', cell(0, 0, 'PostgreSQL 12.1'), 'select version()'],
+  'an empty plan': ['rows', rows(() => []), 'explain select 1'],
+};
+
+const LIBERTIES = {
+  'another physical order': [reversed, 'select * from t'],
+  'ties in another order': [replacedBy('0 2', '0 1', '1 3'), 'select grp, id from t where id < 4 order by grp'],
+  'ties in a hidden key': [replacedBy('2', '1', '3'), 'select id from t where id < 4 order by grp + 0'],
+  'keys that are equal but spelled apart': [reversed, 'select n from (values (1.0), (1.00)) v (n) order by n'],
+  'other rows under LIMIT': [replacedBy('8', '5'), { sql: 'select id from t limit $1', params: [2] }],
+  'another of the tied rows under LIMIT': [replacedBy('5'), 'select id from t order by grp offset 2 limit 1'],
+  'another first batch': [replacedBy('7', '8'), 'fetch 2 from c', 'declare c cursor with hold for select id from t'],
+  'another order in an aggregate': [cell(0, 0, 'n2, n1'), "select string_agg(name, ', ') from t where id < 3"],
+  'another size': [cell(0, 0, '3 MB'), "select pg_size_pretty(pg_table_size('t'))"],
+  'another row address': [cell(0, 0, '(7,7)'), 'select ctid from t where id = 1'],
+  'another plan': [
+    (all) => column({ name: 'plan' })(replacedBy('scan')(all)),
+    'explain select * from t where name > $$$$',
+  ],
+  'no prose on a built-in': [cell(0, 0, null), "select obj_description('pg_catalog'::regnamespace)"],
+  'another build': [cell(0, 0, 'PostgreSQL 18.0 (other)'), 'select version()'],
+  'another wording': [errorField({ M: 'no such table' }), 'select from absent'],
+  'no rows before an error': [drop('DataRow'), 'select 1 / (3 - id) from t'],
+  chance: [
+    (all) => all,
+    'select random() < 0.5, (random() * 3)::int, md5(random()::text), now(), pg_backend_pid(), current_database() from t order by random() limit 3',
+  ],
+};
+
+function stepsFor(name, step, before) {
+  const tag = `/* ${name} */`;
+  if (typeof step === 'function') return [...before, step(tag)];
+  return [...before, typeof step === 'string' ? `${step} ${tag}` : { ...step, sql: `${step.sql} ${tag}` }];
+}
+
+const postgres = await startTarget('postgres');
+const changes = [
+  ...Object.entries(LIES).map(([name, [, lie]]) => [name, lie]),
+  ...Object.entries(LIBERTIES).map(([name, [change]]) => [name, change]),
+];
+const relay = await startLyingRelay(postgres.url, {
+  ...Object.fromEntries(changes),
+  hang: () => 'hang',
+  close: () => 'close',
+  garbage: () => Buffer.from('Z\xff\xff\xff\xffHTTP', 'latin1'),
+  unknown: (all) => [{ kind: 'Raw', type: 33, body: Buffer.alloc(0) }, ...all],
+});
+t.teardown(() => Promise.all([relay.stop(), postgres.stop()]));
+
+function runCase(steps, options = {}) {
+  return run({
+    paths: [file('case.yaml', { cases: [{ name: 'case', setup: SETUP, steps }] })],
+    reference: postgres.url,
+    candidate: relay.url,
+    ...options,
+  });
+}
+
+t.test('every lie is caught on its step, and no other step is blamed', async (t) => {
+  const steps = Object.entries(LIES).flatMap(([name, [, , step, ...before]]) => [
+    ...stepsFor(name, step, before),
+    'select 0',
+  ]);
+  const found = failures(await runCase(steps)).map(
+    ({ sql, verdict, difference }) => `${/\/\* (.+) \*\//.exec(sql)?.[1]}: ${verdict} ${difference?.kind}`,
+  );
+  t.same(
+    found,
+    Object.entries(LIES).map(([name, [kind]]) => `${name}: differ ${kind}`),
+  );
+});
+
+t.test('what a correct server may do raises no alarm', async (t) => {
+  const report = await runCase(
+    Object.entries(LIBERTIES).flatMap(([name, [, step, ...before]]) => stepsFor(name, step, before)),
+  );
+  t.same(failures(report), []);
+  t.match(report.excused, { sizes: 1, 'query plans': 1 });
+  t.match(report.sessions[0].steps, [{ notes: [/message: no such table/] }]);
+});
+
+t.test('options tighten and loosen the comparison', async (t) => {
+  const steps = [
+    'select from absent /* another wording */',
+    'select 0.1::float8 + 0.2 /* the last digit of a float */',
+    'select 1 /* a gap */',
+    'select 1.50 as cost /* a spelling */',
+  ];
+  const report = await runCase(steps, {
+    strict: true,
+    floatTolerance: 1e-9,
+    ignore: [{ reason: 'later', kind: 'unsupported' }],
+    details: [{ reason: 'costs', columns: ['cost'] }],
+  });
+  t.same(
+    failures(report).map(({ verdict, difference }) => `${verdict} ${difference.kind}`),
+    ['differ wording', 'skipped unsupported'],
+  );
+  t.same(report.ignored, { later: 1 });
+});
+
+t.test('a hang, a lost connection or garbage costs one step', async (t) => {
+  const steps = [
+    'create temp table kept as select 1',
+    ...['hang', 'close', 'garbage', 'unknown'].flatMap((name) => [`select 1 /* ${name} */`, 'table kept']),
+  ];
+  const report = await runCase(steps, { timeout: 1 });
+  t.same(
+    failures(report).map(({ difference }) => difference.kind),
+    ['hang', 'crash', 'protocol', 'protocol'],
+  );
+  t.equal(report.summary.match, 5);
+});
