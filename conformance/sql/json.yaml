@@ -50,7 +50,7 @@ cases:
       from unnest(array['$.a[*] ? (@ >= $n)', 'strict $.a[0 to last - 2]', '$.**{2 to last}', '$.a.b', 'strict $.a.b', '-$.a[0, 1].floor()',
         '($.a[0] + 0x10) * 2 % 5', '$.*.type()', '$.a.size()', '$.a[2].double()', '$.a[1].decimal(2, 0).string()', '$.s like_regex "^h" flag "i"',
         '$ ? (@.s starts with "He" && !exists(@.z)).s', '($.s > 1) is unknown', '$.d.datetime()', '$.d.timestamp_tz(0).type()',
-        '$.keyvalue().key', '"10-03-2017".datetime("dd-mm-yyyy")', '$.a[*] == null || 1.e1 == 10']) path;
+        '$.keyvalue().key', '$.a[3].keyvalue()', '"10-03-2017".datetime("dd-mm-yyyy")', '$.a[*] == null || 1.e1 == 10']) path;
       select jsonb '[1]' @? 'strict $[1]', jsonb '[1]' @@ '$[0] > 0', jsonb_path_query_first('[]', '$[*]');
       select jsonb_path_query('{}', 'strict $.a');
       select jsonb_path_query('1', '$ / 0');

@@ -45,6 +45,7 @@ import type { Regex } from '../../regex/regex.ts';
 import { attempt } from '../attempt.ts';
 import { type Item, typeNameOf } from './item.ts';
 import { applyMethod, onlyFor } from './methods.ts';
+import { ObjectIds } from './object-ids.ts';
 import { compareTemporals, isTemporal, type ZoneUse } from './temporal.ts';
 
 export interface PathEnvironment extends ZoneUse {
@@ -94,8 +95,7 @@ function* descendants(item: Item, first: number, last: number, level = 0): Itera
 export class PathEvaluation {
   private readonly lax: boolean;
   private readonly start: Focus;
-  /** For `.keyvalue()`. */
-  private objectIds: Map<Item, number> | undefined;
+  private objectIds: ObjectIds | undefined;
 
   constructor(
     private readonly environment: PathEnvironment,
@@ -220,9 +220,8 @@ export class PathEvaluation {
     if (method.name === 'type') return [typeNameOf(item)];
     if (method.name !== 'keyvalue') return [applyMethod(this.environment, method, item)];
     if (!isJsonObject(item)) throw new PgError('sql_json_object_not_found', onlyFor('keyvalue', 'an object'));
-    this.objectIds ??= new Map([[this.root, 0]]);
-    const id = this.objectIds.get(item) ?? this.objectIds.size;
-    this.objectIds.set(item, id);
+    this.objectIds ??= new ObjectIds(this.root);
+    const id = this.objectIds.of(item);
     return entriesOf(item).map(([key, value]) => objectOf(Object.entries({ id: numericOf(id), key, value })));
   }
 
