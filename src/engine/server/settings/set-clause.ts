@@ -53,9 +53,13 @@ export function applySetClause(session: Session, options: Options | undefined, c
   const { settings } = engineSession(session);
   const setting = settings.settable(clause.name ?? '', true);
   const value = valueOfClause(session, clause);
-  if (value !== null && !CHECKED_ON_USE.has(setting.key) && !hasFlag(setting.definition, 'NO_RESET')) {
-    settings.check(setting, value);
+  if (hasFlag(setting.definition, 'NO_RESET')) {
+    throw new PgError(
+      'feature_not_supported',
+      `parameter "${setting.definition.name}" cannot be set locally in functions`,
+    );
   }
+  if (value !== null && !CHECKED_ON_USE.has(setting.key)) settings.check(setting, value);
   const result = [...(options ?? [])];
   const found = result.findIndex((option) => settingKey(splitOption(option)[0]) === setting.key);
   const replacement = value === null ? [] : [`${setting.definition.name}=${value}`];
