@@ -1,6 +1,6 @@
 // Takes passwords out of traffic before it is stored. They are found by where they stand, not by their value: a
 // password is often a word such as "postgres", and replacing that everywhere would wreck the capture.
-import { scanSql, type Token } from '../sql/scan.ts';
+import { nextToken, type Token } from '../sql/scan.ts';
 import type { BackendMessage, FrontendMessage, NoticeFields } from '../wire/messages.ts';
 import { decodeText, encodeText } from '../wire/text.ts';
 import type { CaptureEvent } from './events.ts';
@@ -17,6 +17,7 @@ const KEYWORD_PASSWORD =
   /((?:^|[\s{,"])(?:ssl)?password\s*=\s*)((?<="\w+=)(?:\\.|[^"\\])+|'(?:\\.|[^'\\])*'|(?<=[{,]\w+=)[^,}]+|\S+)/gi;
 /** Dynamic SQL whose password comes from a later literal: `format('... PASSWORD %L', 'x')`, or a concatenation. */
 const AWAITS_PASSWORD = /\b(?:role|user)\b.*\bpassword\s+(?:'?%(?:\d+\$)?[Ls]|'?$)/is;
+const ROLE_STATEMENT = /\b(?:create|alter)\s+(?:role|user|group)\b/i;
 const PROSE_FIELDS = ['M', 'D', 'H', 'W', 'q'];
 const MAX_NESTING = 8;
 const MAX_REMEMBERED = 1000;
@@ -58,6 +59,8 @@ export class PasswordFilter {
         return { ...message, values: message.values.map((value) => value && this.#fromBytes(value)) };
       case 'CopyData':
         return { ...message, data: this.#fromBytes(message.data) };
+      case 'Raw':
+        return { ...message, body: encodeText(this.#fromSql(decodeText(message.body))) };
       default:
         return message;
     }
@@ -108,13 +111,13 @@ export class PasswordFilter {
     let copiedTo = 0;
     let followsKeyword = false;
     let isDynamic = false;
-    for (const token of scanSql(sql)) {
+    for (let token = nextToken(sql, 0); token; token = nextToken(sql, token.end)) {
       const { opening, contents, closing, quote } = unquote(token);
       const isString = token.kind === 'string' || token.kind === 'dollar-string';
       // A password in double quotes is a common slip. It fails, but it is still the password.
       const isPassword = isString
         ? followsKeyword || isDynamic
-        : followsKeyword && token.kind === 'quoted-name' && /\b(?:role|user)\b/i.test(sql);
+        : followsKeyword && token.kind === 'quoted-name' && ROLE_STATEMENT.test(sql);
       const isPlaceholder = /^(?:%(?:\d+\$)?s|['\s;]*)$/.test(contents) || (token.unterminated && depth > 0);
       let replacement = contents;
       if (isPassword && !isPlaceholder) replacement = this.#remember(contents);

@@ -45,14 +45,18 @@ export async function startRecording(options: RecordingOptions): Promise<Recordi
   let connections = 0;
   const onEvent = (event: CaptureEvent) => {
     if (event.kind === 'open') connections++;
-    writer.write(redactor ? redactor.redact(event) : event);
+    writer.write(event);
   };
   const proxy = await startProxy({ listen: options.listen, upstream, tls, onEvent, onProblem });
   try {
     const header = { client, server, recordedAt: new Date().toISOString(), redacted: options.redact };
     const onFailure = (error: Error) =>
       onProblem(`RECORDING HAS STOPPED, but clients are still served: ${error.message}`);
-    writer = new CaptureWriter(out, header, { overwrite: force, onFailure });
+    writer = new CaptureWriter(out, header, {
+      overwrite: force,
+      transform: redactor?.redact.bind(redactor),
+      onFailure,
+    });
   } catch (error) {
     await proxy.close();
     throw error;

@@ -15,6 +15,8 @@ const GZIP_INTERVAL_MS = 100;
 
 export interface CaptureWriterOptions {
   readonly overwrite?: boolean;
+  /** Changes each event before it is stored. If it throws, that counts as a failed write. */
+  readonly transform?: (event: CaptureEvent) => CaptureEvent;
   /** Called once if a write fails. Later events are dropped, so the file stays a readable prefix. */
   readonly onFailure?: (error: UserError) => void;
 }
@@ -40,9 +42,10 @@ export class CaptureWriter {
     this.flush();
   }
 
-  write(event: CaptureEvent): void {
+  write(original: CaptureEvent): void {
     if (this.#failure) return;
     try {
+      const event = this.options.transform?.(original) ?? original;
       const line = formatEvent(event);
       this.#pending += this.#passwords.mayAppearIn(line) ? formatEvent(this.#passwords.removeFrom(event)) : line;
     } catch (error) {

@@ -38,7 +38,7 @@ t.test('a password is replaced, and nothing else', async (t) => {
 t.test('SQL that only mentions the word is left alone', async (t) => {
   for (const sql of [
     "select password from users where password = 'x' and name = 'password'",
-    'select password "Password" from accounts',
+    'select password "Password" from "user"',
     'alter role r password null',
     "insert into t (password, note) values ('a', 'the password is long')",
     "create function f(p text) returns void language sql as $$ update t set password=p where a='b' $$",

@@ -68,6 +68,14 @@ t.test("a command keeps its output and status, and the URL's password is stored 
   t.equal(readFileSync(out, 'utf8'), before);
 });
 
+t.test('with --redact the client gets real values, and the capture does not', async (t) => {
+  const out = join(t.testdir(), 'capture.jsonl');
+  const { stdout } = await pgparity(record(out, '--redact', ...client("select 'Quill' as name")));
+  t.equal(stdout, '[{"name":"Quill"}]\n');
+  t.match(readFileSync(out, 'utf8'), /"redacted":true.*select '([A-Z][a-z]{4})' as name.*"DataRow":\["\1"\]/s);
+  t.notMatch(readFileSync(out, 'utf8'), /Quill/);
+});
+
 t.test('a missing command leaves no file', async (t) => {
   const out = join(t.testdir(), 'capture.jsonl');
   t.has(await pgparity(record(out, '--', 'no-such-client')), {

@@ -1,6 +1,6 @@
 // Redacts the literals and comments of SQL. It works on tokens, so that SQL which does not parse, and the bodies of
 // functions, are covered too. A literal stays only where its place shows that it is a name, a unit or a setting.
-import { scanSql, type Token } from '../../sql/scan.ts';
+import { nextToken, type Token } from '../../sql/scan.ts';
 import { readsOnlyCatalogs } from './catalog-query.ts';
 import type { TextRedactor } from './text-values.ts';
 
@@ -34,7 +34,7 @@ export function redactSql(sql: string, redactor: TextRedactor, depth = 0): Redac
   let copiedTo = 0;
   let isCatalogQuery = true;
   const keptParameters: number[] = [];
-  for (const tokens of statementsOf(scanSql(sql))) {
+  for (const tokens of statementsOf(sql)) {
     const statement = new Statement(tokens.filter((token) => token.kind !== 'comment'));
     isCatalogQuery &&= statement.readsOnlyCatalogs;
     keptParameters.push(...statement.keptParameters());
@@ -51,13 +51,16 @@ export function redactSql(sql: string, redactor: TextRedactor, depth = 0): Redac
   return { sql: result + sql.slice(copiedTo), isCatalogQuery, keptParameters };
 }
 
-function* statementsOf(tokens: readonly Token[]): Generator<Token[]> {
-  let start = 0;
-  for (const [index, token] of tokens.entries()) {
-    if (token.text !== ';' && index < tokens.length - 1) continue;
-    yield tokens.slice(start, index + 1);
-    start = index + 1;
+/** One statement's tokens at a time, since a snapshot can be far too long to scan whole. */
+function* statementsOf(sql: string): Generator<Token[]> {
+  let tokens: Token[] = [];
+  for (let token = nextToken(sql, 0); token; token = nextToken(sql, token.end)) {
+    tokens.push(token);
+    if (token.text !== ';') continue;
+    yield tokens;
+    tokens = [];
   }
+  if (tokens.length > 0) yield tokens;
 }
 
 type Role = 'kept' | 'value' | 'code';
