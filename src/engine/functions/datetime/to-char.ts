@@ -3,7 +3,6 @@ import type { OffsetSource } from '../../types/datetime/abbreviations.ts';
 import {
   civilFromDays,
   clockFromTime,
-  dayOfYear,
   daysFromCivil,
   isoWeekdayOf,
   isoWeekOf,
@@ -188,8 +187,13 @@ export function timestampToChar(timestamp: Int64, template: string, zone?: Offse
   if (template === '' || isInfinite(timestamp)) return null;
   const local = zone && localize(timestamp, zone);
   const { days, time } = local ?? splitTimestamp(timestamp);
-  const fields = { ...civilFromDays(days), ...clockFromTime(time) };
-  return render({ ...fields, isInterval: false, days, dayOfYear: dayOfYear(days), zone: local?.state }, template);
+  const { year, month, day } = civilFromDays(days);
+  const { hour, minute, second, microsecond } = clockFromTime(time);
+  const dayOfYear = days - daysFromCivil(year, 1, 0);
+  return render(
+    { year, month, day, hour, minute, second, microsecond, isInterval: false, days, dayOfYear, zone: local?.state },
+    template,
+  );
 }
 
 export function intervalToChar(interval: Interval, template: string): string | null {

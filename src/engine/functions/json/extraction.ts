@@ -81,7 +81,7 @@ export function extractor(session: Session, extraction: JsonExtraction, column?:
 
   const extract = (evaluation: PathEvaluation): Datum | typeof EMPTY => {
     if (form === 'exists') return ofTruth(evaluation.exists());
-    const items = [...evaluation.items()];
+    const items = evaluation.items();
     if (items.length === 0) return EMPTY;
     if (form === 'value') {
       if (items.length === 1 && !isContainer(items[0])) return ofScalar(items[0]);

@@ -32,7 +32,7 @@ function compileLevel(session: Session, { path, columns }: JsonTableLevel, fails
   return {
     width: own.length + nulls(nested).length,
     rows(parent, environment, args) {
-      const items = attempt(() => Array.from(new PathEvaluation(environment, path, parent).items(), jsonOf));
+      const items = attempt(() => new PathEvaluation(environment, path, parent).items().map(jsonOf));
       if (items instanceof PgError) {
         if (failsOnError) throw items;
         return [];

@@ -36,18 +36,25 @@ export function kindOf(value: JsonValue): JsonKind {
   return isJsonArray(value) ? 'array' : isJsonNumber(value) ? 'number' : 'object';
 }
 
+/** For short ASCII keys, the loop is much faster than a call into the runtime. */
+function byteLength(key: string): number {
+  for (let index = 0; index < key.length; index++) if (key.charCodeAt(index) > 127) return Buffer.byteLength(key);
+  return key.length;
+}
+
 /** Shorter keys come first. */
 function compareKeys(left: string, right: string): number {
-  return Buffer.byteLength(left) - Buffer.byteLength(right) || compareCodePoints(left, right);
+  return byteLength(left) - byteLength(right) || compareCodePoints(left, right);
 }
 
 export type JsonEntry = readonly [key: string, value: JsonValue];
 
 /** Of entries with the same key, the last one counts. */
 export function objectOf(entries: readonly JsonEntry[]): JsonObject {
-  const sorted = entries.toSorted(([left], [right]) => compareKeys(left, right));
-  const kept = sorted.filter(([key], index) => key !== sorted[index + 1]?.[0]);
-  return { keys: kept.map(([key]) => key), values: kept.map(([, value]) => value) };
+  const inOrder = entries.every((entry, index) => index === 0 || compareKeys(entries[index - 1][0], entry[0]) <= 0);
+  const sorted = inOrder ? entries : entries.toSorted((left, right) => compareKeys(left[0], right[0]));
+  const kept = sorted.filter((entry, index) => index === sorted.length - 1 || entry[0] !== sorted[index + 1][0]);
+  return { keys: kept.map((entry) => entry[0]), values: kept.map((entry) => entry[1]) };
 }
 
 export const entriesOf = ({ keys, values }: JsonObject): JsonEntry[] => keys.map((key, index) => [key, values[index]]);

@@ -1,5 +1,5 @@
 /**
- * Evaluates a path. Every node yields a lazy sequence of items, and each accessor maps one item to a sequence. In lax
+ * Evaluates a path. Every node hands a sequence of items to a receiver, and each accessor maps one item to a sequence. In lax
  * mode an array stands for its elements where one value is wanted, a scalar stands for an array of one, and an accessor
  * that does not fit yields nothing; in strict mode that is an error. Inside a predicate, an error means "unknown".
  */
@@ -62,6 +62,9 @@ interface Focus {
 
 type Truth = boolean | null;
 
+/** Gives true to stop the evaluation, which then gives true as well. */
+type Receiver = (item: Item) => boolean;
+
 const ARITHMETIC: Readonly<Record<ArithmeticOperator, (left: Numeric, right: Numeric) => Numeric>> = {
   '+': addNumerics,
   '-': subtractNumerics,
@@ -80,6 +83,11 @@ const COMPARISONS: Readonly<Record<ComparisonOperator, (order: number) => boolea
 };
 
 const regexes = new WeakMap<Predicate, Regex>();
+
+function takesArrays(accessor: Accessor): boolean {
+  if (accessor.kind === 'method') return accessor.name === 'type' || accessor.name === 'size';
+  return accessor.kind === 'anyElement' || accessor.kind === 'elements' || accessor.kind === 'descendants';
+}
 
 function misfit({ forgiving }: Focus, condition: Condition, message: string): Item[] {
   if (forgiving) return [];
@@ -106,31 +114,38 @@ export class PathEvaluation {
     this.start = { current: root, last: -1, forgiving: this.lax };
   }
 
-  items(): Iterable<Item> {
-    return this.evaluate(this.path.root, this.start);
+  /** Appends to `found`, which so keeps what came before an error. */
+  items(found: Item[] = []): Item[] {
+    return this.collect(this.path.root, this.start, found);
   }
 
   /** Strict mode looks at every item, so as not to miss an error. Lax mode even passes over what a sign cannot take. */
   exists(node = this.path.root, focus = this.start): boolean {
-    if (!this.lax) return [...this.evaluate(node, focus)].length > 0;
+    if (!this.lax) return this.collect(node, focus).length > 0;
     if (node.kind === 'sign') return this.operands(node.operand, focus).some(isJsonNumber);
-    return !this.evaluate(node, focus)[Symbol.iterator]().next().done;
+    return this.evaluate(node, focus, () => true);
   }
 
-  private *evaluate(node: PathNode, focus: Focus): Iterable<Item> {
+  private collect(node: PathNode, focus: Focus, found: Item[] = []): Item[] {
+    this.evaluate(node, focus, (item) => {
+      found.push(item);
+      return false;
+    });
+    return found;
+  }
+
+  private evaluate(node: PathNode, focus: Focus, receive: Receiver): boolean {
     if (node.kind === 'access') {
-      for (const item of this.evaluate(node.subject, focus)) yield* this.follow(item, node.accessors, 0, focus);
-    } else if (node.kind === 'sign') {
-      for (const item of this.operands(node.operand, focus)) {
-        if (!isJsonNumber(item)) {
-          throw new PgError(
-            'sql_json_number_not_found',
-            `operand of unary jsonpath operator ${node.operator} is not a numeric value`,
-          );
-        }
-        yield node.operator === '-' ? negateNumeric(item) : item;
-      }
-    } else yield this.single(node, focus);
+      return this.evaluate(node.subject, focus, (item) => this.follow(item, node.accessors, 0, focus, receive));
+    }
+    if (node.kind !== 'sign') return receive(this.single(node, focus));
+    return this.operands(node.operand, focus).some((item) => {
+      if (isJsonNumber(item)) return receive(node.operator === '-' ? negateNumeric(item) : item);
+      throw new PgError(
+        'sql_json_number_not_found',
+        `operand of unary jsonpath operator ${node.operator} is not a numeric value`,
+      );
+    });
   }
 
   private single(node: Exclude<PathNode, { kind: 'access' | 'sign' }>, focus: Focus): Item {
@@ -162,26 +177,22 @@ export class PathEvaluation {
     }
   }
 
-  private unwrap(item: Item): readonly Item[] {
-    return this.lax && isJsonArray(item) ? item : [item];
-  }
-
   private operands(node: PathNode, focus: Focus): Item[] {
-    return [...this.evaluate(node, focus)].flatMap((item) => this.unwrap(item));
+    const items = this.collect(node, focus);
+    return this.lax && items.some(isJsonArray) ? items.flat() : items;
   }
 
-  private *follow(item: Item, accessors: readonly Accessor[], index: number, focus: Focus): Iterable<Item> {
+  private follow(item: Item, accessors: readonly Accessor[], index: number, focus: Focus, receive: Receiver): boolean {
+    if (index === accessors.length) return receive(item);
     const accessor = accessors[index];
-    const takesArrays =
-      accessor.kind === 'method'
-        ? ['type', 'size'].includes(accessor.name)
-        : !['member', 'anyMember', 'filter'].includes(accessor.kind);
     const onward = accessor.kind === 'descendants' ? { ...focus, forgiving: true } : focus;
-    for (const subject of takesArrays ? [item] : this.unwrap(item)) {
-      const results = this.access(accessor, subject, focus);
-      if (index === accessors.length - 1) yield* results;
-      else for (const result of results) yield* this.follow(result, accessors, index + 1, onward);
+    const subjects: readonly Item[] = this.lax && isJsonArray(item) && !takesArrays(accessor) ? item : [item];
+    for (const subject of subjects) {
+      for (const result of this.access(accessor, subject, focus)) {
+        if (this.follow(result, accessors, index + 1, onward, receive)) return true;
+      }
     }
+    return false;
   }
 
   private access(accessor: Accessor, item: Item, focus: Focus): Iterable<Item> {
@@ -207,7 +218,9 @@ export class PathEvaluation {
       case 'descendants':
         return descendants(item, accessor.first, accessor.last);
       case 'filter':
-        return this.test(accessor.condition, { ...focus, current: item }) ? [item] : [];
+        return this.test(accessor.condition, { current: item, last: focus.last, forgiving: focus.forgiving })
+          ? [item]
+          : [];
       case 'method':
         if (accessor.name !== 'size') return this.method(accessor, item);
         return array
@@ -229,7 +242,7 @@ export class PathEvaluation {
     const invalid = (problem: string) =>
       new PgError('invalid_sql_json_subscript', `jsonpath array subscript is ${problem}`);
     const indexOf = (node: PathNode) => {
-      const [item, ...others] = this.evaluate(node, { ...focus, last: array.length - 1 });
+      const [item, ...others] = this.collect(node, { ...focus, last: array.length - 1 });
       if (others.length > 0 || !isJsonNumber(item)) throw invalid('not a single numeric value');
       const index = Number(truncateNumeric(item, 0).digits);
       if (!fitsInt32(index)) throw invalid('out of integer range');
@@ -264,7 +277,7 @@ export class PathEvaluation {
         return this.orUnknown(() => {
           const lefts = this.operands(node.left, focus);
           const rights =
-            node.operator === 'starts with' ? [...this.evaluate(node.right, focus)] : this.operands(node.right, focus);
+            node.operator === 'starts with' ? this.collect(node.right, focus) : this.operands(node.right, focus);
           return this.some(lefts, (left) => this.some(rights, (right) => this.compare(node.operator, left, right)));
         });
       case 'likeRegex': {

@@ -6,17 +6,14 @@ import { EMPTY_OBJECT, isJsonObject, type Jsonb, type JsonValue, memberOf } from
 import { atSite, type CallSite, type FunctionFamily, returningSet } from '../../implementation.ts';
 import { attempt } from '../attempt.ts';
 import { PathEvaluation } from './evaluation.ts';
-import { jsonOf } from './item.ts';
+import { type Item, jsonOf } from './item.ts';
 
 /** A silent evaluation keeps what it found before an error. */
 function collect(evaluation: PathEvaluation, silent: boolean): JsonValue[] {
-  const values: JsonValue[] = [];
-  const run = () => {
-    for (const item of evaluation.items()) values.push(jsonOf(item));
-  };
-  if (silent) attempt(run);
-  else run();
-  return values;
+  const found: Item[] = [];
+  if (silent) attempt(() => evaluation.items(found));
+  else evaluation.items(found);
+  return found.map(jsonOf);
 }
 
 function exists(evaluation: PathEvaluation, silent: boolean): Datum {
