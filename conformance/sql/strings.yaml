@@ -32,6 +32,16 @@ cases:
       select pg_size_bytes(' 1.5 mb'), num_nulls(1, null), num_nonnulls(variadic array[1, null]), pg_typeof(1.0), collation for ('a'::name);
       select pg_input_is_valid('12', 'numeric(1)'), pg_input_is_valid('{1}', 'int[]'), * from pg_input_error_info('abc', 'varchar(2)');
 
+  - name: escapes in string constants
+    steps:
+      - select U&'\061'
+      - select E'\u061'
+      - set standard_conforming_strings = off
+      - select 'a\tb', 'it\'s', E'\\', $$\t$$ as "'\", 'plain' -- it's
+      - select U&'a'
+      - set escape_string_warning = off
+      - select'\\'
+
   - name: collations
     steps: |
       create table words as select w from unnest(array['b', 'A', 'a', 'ä', 'Z', 'straße', 'ǆa', 'ΣΑΣ', 'i İ', 'x10', 'x9', 'it''s o.k']) w;

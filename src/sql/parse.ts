@@ -19,6 +19,8 @@ export class SqlSyntaxError extends Error {
     message: string,
     /** Counts characters from 1, like an ErrorResponse's position. Absent when the grammar names no place. */
     readonly position: number | undefined,
+    /** The scanner refused it. Some messages also come from later stages, under another SQLSTATE. */
+    readonly lexical = false,
   ) {
     super(message);
   }
@@ -70,8 +72,9 @@ function parseTree(text: string): PgQuery.ParseResult {
     }
     // The library reports both "the first character" and "no place" as 0. Only the scanner can mean the first.
     const { cursorPosition, fileName } = error.sqlDetails;
-    const hasPlace = cursorPosition > 0 || fileName === 'scan.l';
-    throw new SqlSyntaxError(error.message, hasPlace ? cursorPosition + 1 : undefined);
+    const lexical = fileName === 'scan.l';
+    const hasPlace = cursorPosition > 0 || lexical;
+    throw new SqlSyntaxError(error.message, hasPlace ? cursorPosition + 1 : undefined, lexical);
   }
 }
 

@@ -27,6 +27,7 @@ import { lineFunctions } from './geometry/lines.ts';
 import { pathFunctions } from './geometry/paths.ts';
 import { pointFunctions } from './geometry/points.ts';
 import { hashFunctions } from './hash/hash-functions.ts';
+import { hashPartitionFunctions } from './hash/hash-partition.ts';
 import type { FunctionFamily, Implementation } from './implementation.ts';
 import { jsonFunctions } from './json/family.ts';
 import { inetFunctions } from './network/inet.ts';
@@ -57,6 +58,7 @@ import { textSearchFunctions } from './text-search/family.ts';
 import { triggerFunctions } from './trigger.ts';
 
 const FAMILIES: readonly FunctionFamily[] = [
+  hashPartitionFunctions,
   btreeGistFunctions,
   sequenceFunctions,
   triggerFunctions,

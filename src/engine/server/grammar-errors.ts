@@ -13,7 +13,6 @@ const CONDITIONS: readonly (readonly [RegExp, Condition])[] = [
   [/^column number must be in range|^transaction identifier/, 'invalid_parameter_value'],
   [/^role name ".*" is reserved|cannot be used as a role name/, 'reserved_name'],
   [/for hash partition provided more than once/, 'duplicate_object'],
-  [/^invalid Unicode escape$/, 'invalid_escape_sequence'],
   [/^invalid byte sequence/, 'character_not_in_repertoire'],
   [/^unsafe use of \\'/, 'nonstandard_use_of_escape_character'],
   [/^memory exhausted/, 'syntax_error'],
@@ -32,7 +31,9 @@ const CONDITIONS: readonly (readonly [RegExp, Condition])[] = [
   [/^only string constants are supported|^conflicting or redundant NULL/, 'feature_not_supported'],
 ];
 
-export function grammarError({ message, position }: SqlSyntaxError): PgError {
+export function grammarError({ message, position, lexical }: SqlSyntaxError): PgError {
+  if (lexical && message === 'invalid Unicode escape')
+    return new PgError('invalid_escape_sequence', message, { position });
   const condition = CONDITIONS.find(([pattern]) => pattern.test(message))?.[1] ?? 'syntax_error';
   return new PgError(condition, message, { position });
 }

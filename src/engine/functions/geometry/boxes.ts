@@ -5,6 +5,7 @@ import {
   type Box,
   below,
   boxAround,
+  boxBetween,
   distance,
   type Line,
   larger,
@@ -124,7 +125,7 @@ const heightOf = ([high, low]: Box): number => subtractFloats(high.y, low.y);
 const areaOf = (box: Box): number => multiplyFloats(widthOf(box), heightOf(box));
 
 export const boxFunctions: FunctionFamily = {
-  'box(point,point)': (first: Point, second: Point) => boxAround([first, second]),
+  'box(point,point)': (first: Point, second: Point) => boxBetween([first, second]),
   'box(point)': (point: Point) => [point, point],
   'polygon(box)': (box: Box) => ({ closed: true, points: cornersOf(box) }),
   bound_box: (left: Box, right: Box) => boxAround([...left, ...right]),
@@ -135,8 +136,8 @@ export const boxFunctions: FunctionFamily = {
   box_height: heightOf,
   box_add: (box: Box, by: Point) => box.map((corner) => TRANSFORMS.add(corner, by)),
   box_sub: (box: Box, by: Point) => box.map((corner) => TRANSFORMS.sub(corner, by)),
-  box_mul: (box: Box, by: Point) => boxAround(box.map((corner) => TRANSFORMS.mul(corner, by))),
-  box_div: (box: Box, by: Point) => boxAround(box.map((corner) => TRANSFORMS.div(corner, by))),
+  box_mul: (box: Box, by: Point) => boxBetween(box.map((corner) => TRANSFORMS.mul(corner, by))),
+  box_div: (box: Box, by: Point) => boxBetween(box.map((corner) => TRANSFORMS.div(corner, by))),
   box_intersect: intersection,
   box_distance: (left: Box, right: Box) => distance(midpoint(left), midpoint(right)),
 

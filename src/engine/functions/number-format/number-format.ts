@@ -44,10 +44,10 @@ const exact: Rounding<Numeric> = {
 const minus = (value: number): string => (value < 0 || Object.is(value, -0) ? '-' : '');
 
 /** A float shows no more places than make up its reliable digits. */
-const floating = (reliableDigits: number): Rounding<number> => ({
+const floating = (reliableDigits: number, narrow: (value: number) => number = Number): Rounding<number> => ({
   whole: roundHalfEven,
   fixed(given, { shift, fraction }) {
-    const value = given * 10 ** shift;
+    const value = narrow(given * 10 ** shift);
     const finite = Number.isFinite(value);
     const wholeDigits = finite ? `${scaledFloat(value, 0)}` : `${Math.abs(value)}`;
     const places = Math.max(Math.min(fraction, reliableDigits - wholeDigits.length), 0);
@@ -113,7 +113,7 @@ export const numberFormatFunctions: FunctionFamily = {
   'to_char(int4,text)': templated((value: number, template) =>
     template.has.has('EEEE') ? write(value, template, floating(15)) : write(numericOf(value), template, exact),
   ),
-  'to_char(float4,text)': templated((value: number, template) => write(value, template, floating(6))),
+  'to_char(float4,text)': templated((value: number, template) => write(value, template, floating(6, Math.fround))),
   'to_char(float8,text)': templated((value: number, template) => write(value, template, floating(15))),
   to_number: templated(read),
 };

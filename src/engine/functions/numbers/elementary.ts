@@ -9,8 +9,15 @@ export const exp = (value: number): number => (isOrdinary(value) ? exact.exp(pai
 export const log = (value: number): number =>
   isOrdinary(value) && value > 0 ? exact.log(pair(value))[0] : Math.log(value);
 
+/** The upper part has few enough bits that its product with a binary exponent is exact. */
+const LOG10_OF_2: Pair = [0.30102999566361177, 3.694239077158931e-13];
+
+/** Rounds in the same steps as the C library, which here does not give the nearest double. */
 export function log10(value: number): number {
-  return isOrdinary(value) ? exact.divide(exact.log(pair(value)), exact.log(pair(10)))[0] : Math.log10(value);
+  if (!isOrdinary(value) || value < 2 ** -1022) return Math.log10(value);
+  const estimate = Math.min(Math.floor(Math.log2(value)), 1023);
+  const exponent = estimate - Number(2 ** estimate > value) + Number(value < 1);
+  return exponent * LOG10_OF_2[1] + Math.LOG10E * log(value / 2 ** exponent) + exponent * LOG10_OF_2[0];
 }
 
 export function power(base: number, exponent: number): number {

@@ -16,6 +16,7 @@ import {
   MAX_RESULT_SCALE,
   MAX_WHOLE_DIGITS,
   MIN_SIGNIFICANT_DIGITS,
+  multiplyNumerics,
   NUMERIC_NAN,
   NUMERIC_ONE,
   NUMERIC_ZERO,
@@ -24,6 +25,7 @@ import {
   numericOverflow,
   numericToFloat,
   powerOfTen,
+  roundNumeric,
   signOf,
   subtractNumerics,
   trimScale,
@@ -35,6 +37,8 @@ import { type BinaryFloat, bitsForPlaces, fixedExp, fixedLog, floatPower, intege
 const MAX_EXPONENT = 6000;
 /** An integer power is computed in full while it has no more digits than this. */
 const MAX_EXACT_DIGITS = 4000;
+/** The significant digits of the logarithm from which a power's size is estimated. */
+const ESTIMATE_DIGITS = 8;
 
 const tenTo = (exponent: number): bigint => BigInt(powerOfTen(exponent));
 
@@ -89,13 +93,16 @@ export function numericExp(value: Numeric): Numeric {
   return fromBinary(fixedExp((BigInt(value.digits) << BigInt(bits)) / tenTo(value.scale), bits), scale);
 }
 
+function lnToScale(value: Numeric, scale: number): Numeric {
+  const bits = bitsForPlaces(scale);
+  return fromBinary({ mantissa: logOf(value, bits), exponent: -bits }, scale);
+}
+
 export function numericLn(value: Numeric): Numeric {
   if (isNaNNumeric(value)) return value;
   checkLogarithm(signOf(value));
   if (!isFiniteNumeric(value)) return value;
-  const scale = resultScale(logWeight(value), value);
-  const bits = bitsForPlaces(scale);
-  return fromBinary({ mantissa: logOf(value, bits), exponent: -bits }, scale);
+  return lnToScale(value, resultScale(logWeight(value), value));
 }
 
 export function numericLog(base: Numeric, value: Numeric): Numeric {
@@ -127,17 +134,15 @@ function integerPower(base: Numeric, exponent: Numeric, power: number): Numeric 
 
 function generalPower(base: Numeric, exponent: Numeric): Numeric {
   if (base.digits === 0) return numericOf(0, MIN_SIGNIFICANT_DIGITS);
-  const logOfResult = (places: number): BinaryFloat => {
-    const bits = bitsForPlaces(places + Math.max(decimalWeight(exponent), 0));
-    return { mantissa: (logOf(base, bits) * BigInt(exponent.digits)) / tenTo(exponent.scale), exponent: -bits };
-  };
-  const estimate = numericToFloat(fromBinary(logOfResult(8), 8));
+  const roughScale = Math.max(ESTIMATE_DIGITS - logWeight(base), 0);
+  const roughLog = lnToScale(base, roughScale);
+  const estimate = numericToFloat(roundNumeric(multiplyNumerics(roughLog, exponent), roughScale));
   if (estimate >= MAX_EXPONENT) throw numericOverflow();
   if (estimate <= -MAX_EXPONENT) return numericOf(0, MAX_RESULT_SCALE);
   const weight = estimate * Math.LOG10E;
   const scale = resultScale(weight, base, exponent);
-  const log = logOfResult(Math.max(scale + weight, 0));
-  return fromBinary(fixedExp(log.mantissa, -log.exponent), scale);
+  const bits = bitsForPlaces(Math.max(scale + weight, 0) + Math.max(decimalWeight(exponent), 0));
+  return fromBinary(fixedExp((logOf(base, bits) * BigInt(exponent.digits)) / tenTo(exponent.scale), bits), scale);
 }
 
 /** For a base that is not negative, when it or the exponent is infinite. */

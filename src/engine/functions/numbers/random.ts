@@ -56,7 +56,7 @@ class RandomSource {
   }
 }
 
-/** Draws the decimal digits in runs of at most 16, aligned to groups of four from the point. */
+/** Draws the decimal digits in runs of at most 16, aligned to groups of four from the point. A later run's groups go lowest first. */
 function decimalUpTo(source: RandomSource, limit: bigint, scale: number): bigint {
   const text = `${limit}`;
   const firstRun = Math.min(text.length, 13 + ((text.length - scale - 1) & 3));
@@ -64,7 +64,13 @@ function decimalUpTo(source: RandomSource, limit: bigint, scale: number): bigint
     let value = source.upTo(BigInt(text.slice(0, firstRun)));
     for (let left = text.length - firstRun; left > 0; ) {
       const run = left >= 16 ? 16 : Math.min(left, 4);
-      value = value * 10n ** BigInt(run) + source.upTo(10n ** BigInt(run) - 1n);
+      const drawn = `${source.upTo(10n ** BigInt(run) - 1n)}`.padStart(run, '0');
+      value = BigInt(
+        `${value}${drawn
+          .match(/.{1,4}/g)
+          ?.reverse()
+          .join('')}`,
+      );
       left -= run;
     }
     if (value <= limit) return value;

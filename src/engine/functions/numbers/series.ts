@@ -28,8 +28,12 @@ function* numericSeries(start: Numeric, stop: Numeric, step = NUMERIC_ONE): Iter
   checkFinite(stop, 'stop value');
   checkFinite(step, 'step size');
   if (step.digits === 0) throw zeroStep();
-  for (let value = start; compareNumerics(value, stop) * signOf(step) <= 0; value = addNumerics(value, step))
+  const remaining = (value: Numeric): number => compareNumerics(stop, value) * signOf(step);
+  for (let value = start; remaining(value) >= 0; value = addNumerics(value, step)) {
     yield value;
+    // The value after the last one may be too large for the type.
+    if (remaining(value) === 0) return;
+  }
 }
 
 const integers = returningSet(() => integerSeries);

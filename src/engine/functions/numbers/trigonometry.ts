@@ -30,6 +30,7 @@ const acuteArccosine: Real = (ratio) =>
 
 function inDegrees(combine: (sine: number, cosine: number) => number): Real {
   return ofAngle((degrees) => {
+    if (degrees % 360 === 0) return combine(degrees % 360, 1);
     const turn = Math.abs(degrees % 360);
     const half = turn > 180 ? 360 - turn : turn;
     const acute = half > 90 ? 180 - half : half;

@@ -1,6 +1,7 @@
 import { parseSql } from '../../../sql/index.ts';
 import type { BindEnvironment } from '../../binder/environment.ts';
 import type { Oid } from '../../types/datum.ts';
+import { withStandardStrings } from '../legacy-strings.ts';
 import { QueryStatement } from '../query-statement.ts';
 import type { ServerSession } from '../session.ts';
 import type { Statement } from '../statement.ts';
@@ -43,7 +44,8 @@ export class StatementCache {
 
   constructor(private readonly session: ServerSession) {}
 
-  forQuery(text: string): readonly Statement[] {
+  forQuery(given: string): readonly Statement[] {
+    const text = withStandardStrings(this.session, given);
     let statements = this.simple.get(text);
     if (!statements) {
       statements = this.prepare(text, undefined);
@@ -53,7 +55,8 @@ export class StatementCache {
   }
 
   /** A statement keeps the parameter types that it first inferred, so it is reused only while the schema stands. */
-  forParse(text: string, parameterTypes: readonly Oid[]): readonly Statement[] {
+  forParse(given: string, parameterTypes: readonly Oid[]): readonly Statement[] {
+    const text = withStandardStrings(this.session, given);
     const key = parameterTypes.length === 0 ? text : `${parameterTypes}\0${text}`;
     const { catalog, settings } = this.session;
     const known = this.extended.get(key);

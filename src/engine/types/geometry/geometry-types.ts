@@ -5,7 +5,7 @@ import { floatFormatter } from '../numbers/float.ts';
 import { ShapeReader } from './shape-reader.ts';
 import {
   type Box,
-  boxAround,
+  boxBetween,
   type Circle,
   type Line,
   lineOf,
@@ -130,9 +130,9 @@ export const geometryTypes: TypeFamily = {
     send: sendPoints,
   }),
   box: shapeType<Box>('box', {
-    read: (reader) => boxAround(reader.points(2, false).points),
+    read: (reader) => boxBetween(reader.points(2, false).points.reverse()),
     format: (box, print) => print.points(box),
-    receive: (bytes) => boxAround(receivePoints(bytes, 2)),
+    receive: (bytes) => boxBetween(receivePoints(bytes, 2).reverse()),
     send: sendPoints,
   }),
   line: shapeType<Line>('line', {

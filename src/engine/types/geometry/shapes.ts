@@ -72,6 +72,14 @@ export function boxAround(points: readonly Point[]): Box {
   ];
 }
 
+/** Where the corners tie, as 0 and -0 do, the second gives the upper one. */
+export function boxBetween([first, second]: readonly Point[]): Box {
+  return [
+    { x: larger(first.x, second.x), y: larger(first.y, second.y) },
+    { x: smaller(second.x, first.x), y: smaller(second.y, first.y) },
+  ];
+}
+
 export function slope(from: Point, to: Point): number {
   if (near(from.x, to.x)) return Infinity;
   return near(from.y, to.y) ? 0 : divideFloats(subtractFloats(from.y, to.y), subtractFloats(from.x, to.x));

@@ -10,7 +10,7 @@ export const ROWS_PER_BLOCK = 65536;
 
 const tid: TypeBehaviour<number> = {
   parse(text) {
-    const [, block, offset] = (/^[^(]*\(\s*([+-]?\d+),\s*\+?(\d+)\)/.exec(text) ?? []).map(Number);
+    const [, block, offset] = (/^[^(,)]*\(((?:\s*[+-]?\d+)?),((?:\s*\+?\d+)?)\)/.exec(text) ?? []).map(Number);
     if (!(block >= -(2 ** 31) && block < 2 ** 32 && offset < ROWS_PER_BLOCK)) throw invalidSyntax('tid', text);
     return (block >>> 0) * ROWS_PER_BLOCK + offset;
   },

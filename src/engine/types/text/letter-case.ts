@@ -34,8 +34,9 @@ export function upperCase(text: string, { characters, language }: Collator): str
 /** A form in which strings that differ only in case are the same. */
 export function foldCase(text: string, collator: Collator): string {
   if (collator.characters === 'ascii') return lowerCase(text, collator);
+  const unfolded = collator.characters === 'simple' ? 'ıİ' : 'ı';
   const fold = (character: string): string => lowerCase(upperCase(lowerCase(character, collator), collator), collator);
-  return Array.from(text, (character) => (character === 'ı' ? character : fold(character))).join('');
+  return Array.from(text, (character) => (unfolded.includes(character) ? character : fold(character))).join('');
 }
 
 export const WORDS: Readonly<Record<CharacterRules, RegExp>> = {
