@@ -90,6 +90,12 @@ export class QueryStatement implements Statement {
     return this.cursorVariant;
   }
 
+  /** Resolves names without taking locks, so the answer may be stale by the time of `execute`. */
+  bind(): { parameterTypes: readonly Oid[]; relations: Oid[] } {
+    const { description, locks } = this.currentPlan();
+    return { parameterTypes: description.parameterTypes, relations: locks.map(({ relation }) => relation) };
+  }
+
   *describe(): Task<Plan['description']> {
     return (this.lockedPlan() ?? (yield* this.waitForPlan())).description;
   }

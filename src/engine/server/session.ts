@@ -1,5 +1,6 @@
 import { PgError } from '../errors.ts';
 import type { Implementation } from '../functions/implementation.ts';
+import { builtinCall } from '../functions/builtin-call.ts';
 import { routineImplementation } from '../routines/implementation.ts';
 import type { CopyChannel, Notice, Session } from '../runtime/session.ts';
 import type { StatementSource } from '../runtime/statement.ts';
@@ -221,6 +222,7 @@ export class ServerSession implements Session, TransactionHost {
   private follow({ key, current }: Setting): void {
     const timeout = key.replace(/_timeout$/, '');
     if (Object.hasOwn(this.timeouts, timeout)) this.timeouts[timeout as keyof typeof this.timeouts] = current.number;
+    if (key === 'seed' && !Number.isNaN(current.number)) builtinCall(this, 'setseed')(current.number);
     if (key === 'client_encoding') this.client.useEncoding(current.text);
     if (key === 'session_authorization') this.sessionUser = current.number;
     if (key === 'session_authorization' || key === 'role') {

@@ -12,7 +12,7 @@ import { claimCatalogChanges } from './catalog-claims.ts';
 import type { ServerSession } from './session.ts';
 import type { SettingValue } from './settings/values.ts';
 
-/** `implicit` is a query string of several statements. */
+/** `implicit` is a query string of several statements, or a pipeline after its first. */
 type Block = 'none' | 'implicit' | 'open' | 'failed';
 
 interface NamedSavepoint {
@@ -31,8 +31,6 @@ export function inFailedTransaction(): PgError {
 export class TransactionControl {
   current: VersionedTransaction | undefined = undefined;
   block: Block = 'none';
-  /** An earlier Execute since the last Sync ran in this transaction. */
-  isPipelining = false;
   /** The statement must not share its transaction with the next one of a pipeline. */
   mustCommitNow = false;
   copiedDatabase: CommitContents['copiedDatabase'] = undefined;
@@ -144,7 +142,6 @@ export class TransactionControl {
   requireOwnTransaction(command: string, topLevel: boolean): void {
     const refuse = (problem: string) => new PgError('active_sql_transaction', `${command} cannot ${problem}`);
     if (this.block !== 'none') throw refuse('run inside a transaction block');
-    if (this.isPipelining) throw refuse('be executed within a pipeline');
     if (!topLevel) throw refuse('be executed from a function');
     this.mustCommitNow = true;
   }
@@ -209,7 +206,6 @@ export class TransactionControl {
 
   private finish(committed: boolean): void {
     this.current = undefined;
-    this.isPipelining = false;
     this.mustCommitNow = false;
     this.copiedDatabase = undefined;
     if (this.timer) clearTimeout(this.timer);

@@ -143,8 +143,8 @@ export class ExtendedQuery {
       if (rows.length < wanted) break;
     }
     if (control.mustCommitNow) yield* control.closeImplicit();
-    else if (control.current) control.isPipelining = true;
-    else portal.close();
+    else if (!control.current) portal.close();
+    else if (control.block === 'none') control.block = 'implicit';
     session.driver.endStatement();
     if (sent === limit) link.writer.begin('s').end();
     else results.complete(result, sent);

@@ -1,13 +1,10 @@
 import { BINARY_FORMAT } from '../../../wire/messages.ts';
 import type { StatementResult } from '../../runtime/statement.ts';
 import type { Task } from '../../runtime/task.ts';
-import type { Datum } from '../../types/datum.ts';
 import { leavesTransaction, type Statement } from '../statement.ts';
 import { inFailedTransaction } from '../transaction-control.ts';
 import { type Exchange, sendRows } from './exchange.ts';
 import { ALL_TEXT, BATCH_ROWS } from './result-writer.ts';
-
-const NO_PARAMETERS: readonly Datum[] = [];
 
 /** The statements of one Query share a transaction, unless they say otherwise. The last one's tag follows the commit. */
 export function* runSimpleQuery(exchange: Exchange, text: string): Task<void> {
@@ -15,7 +12,8 @@ export function* runSimpleQuery(exchange: Exchange, text: string): Task<void> {
   const { control, driver } = session;
   session.queryText = text;
   session.cursors.closeUnnamed();
-  const statements = exchange.cache.forQuery(text);
+  control.open();
+  const { statements, parameters } = exchange.cache.forQuery(text);
   if (statements.length === 0) {
     yield* control.closeImplicit();
     link.writer.begin('I').end();
@@ -26,7 +24,7 @@ export function* runSimpleQuery(exchange: Exchange, text: string): Task<void> {
     control.open();
     if (statements.length > 1 && control.block === 'none') control.block = 'implicit';
     driver.beginStatement(session.timeouts.statement);
-    const result = yield* statement.execute(NO_PARAMETERS);
+    const result = yield* statement.execute(parameters);
     const rowsSent = result.output ? yield* sendOutput(exchange, statement, result.output) : 0;
     if (index === statements.length - 1 && !control.inExplicitBlock) yield* control.closeImplicit();
     driver.endStatement();

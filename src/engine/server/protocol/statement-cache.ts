@@ -1,79 +1,74 @@
-import { parseSql } from '../../../sql/index.ts';
 import type { BindEnvironment } from '../../binder/environment.ts';
-import type { Oid } from '../../types/datum.ts';
-import { withStandardStrings } from '../legacy-strings.ts';
+import type { Datum, Oid } from '../../types/datum.ts';
+import { parseClientSql } from '../client-sql.ts';
 import { QueryStatement } from '../query-statement.ts';
 import type { ServerSession } from '../session.ts';
 import type { Statement } from '../statement.ts';
+import { QueryTemplates } from './query-templates.ts';
+import { RecentMap } from './recent-map.ts';
 
-const GENERATION_SIZE = 128;
 const MAX_CACHED_LENGTH = 16_384;
 /** Literals are read when a statement is bound, and these depend on when that is. */
-const TIME_DEPENDENT_LITERAL = /['$][^'$]*\b(now|today|tomorrow|yesterday)\b(?!\s*\()/i;
+const TIME_DEPENDENT_WORD = /\b(now|today|tomorrow|yesterday)\b(?!\s*\()/i;
+const NO_PARAMETERS: readonly Datum[] = [];
 
-/** A map that forgets what has not been used lately. */
-export class RecentMap<Value> {
-  private young = new Map<string, Value>();
-  private old = new Map<string, Value>();
+export interface SimpleQuery {
+  readonly statements: readonly Statement[];
+  /** The literals that a template has taken out. */
+  readonly parameters: readonly Datum[];
+}
 
-  get(key: string): Value | undefined {
-    const young = this.young.get(key);
-    if (young !== undefined) return young;
-    const old = this.old.get(key);
-    if (old !== undefined) this.set(key, old);
-    return old;
-  }
-
-  set(key: string, value: Value): void {
-    if (this.young.size >= GENERATION_SIZE) {
-      this.old = this.young;
-      this.young = new Map();
-    }
-    this.young.set(key, value);
-  }
+interface ParsedQuery {
+  readonly statements: readonly Statement[];
+  readonly catalogVersion: number;
+  readonly settingsKey: string;
 }
 
 /** Clients send the same text again and again, so its statements are kept, with their plans. */
 export class StatementCache {
-  private readonly simple = new RecentMap<readonly Statement[]>();
-  private readonly extended = new RecentMap<{
-    readonly statements: readonly Statement[];
-    readonly catalogVersion: number;
-    readonly settingsKey: string;
-  }>();
+  private readonly simple = new RecentMap<SimpleQuery>();
+  private readonly extended = new RecentMap<ParsedQuery>();
+  private readonly templates: QueryTemplates;
 
-  constructor(private readonly session: ServerSession) {}
+  constructor(private readonly session: ServerSession) {
+    this.templates = new QueryTemplates(session);
+  }
 
-  forQuery(given: string): readonly Statement[] {
-    const text = withStandardStrings(this.session, given);
-    let statements = this.simple.get(text);
-    if (!statements) {
-      statements = this.prepare(text, undefined);
-      if (isReusable(text, statements)) this.simple.set(text, statements);
+  forQuery(text: string): SimpleQuery {
+    const known = this.mayCache(text) ? this.simple.get(text) : undefined;
+    if (known) return known;
+    const match = this.session.control.block === 'failed' ? undefined : this.templates.match(text);
+    if (match) return { statements: [match.statement], parameters: match.parameters };
+    const query = { statements: this.prepare(text, undefined), parameters: NO_PARAMETERS };
+    if (this.isReusable(text, query.statements)) this.simple.set(text, query);
+    return query;
+  }
+
+  /** A statement keeps the parameter types that it first inferred, so it is reused only while the schema stands. */
+  forParse(text: string, parameterTypes: readonly Oid[]): readonly Statement[] {
+    const key = parameterTypes.length === 0 ? text : `${parameterTypes}\0${text}`;
+    const { catalog, settings } = this.session;
+    const known = this.mayCache(text) ? this.extended.get(key) : undefined;
+    if (known?.catalogVersion === catalog.version && known.settingsKey === settings.planKey) return known.statements;
+    const statements = this.prepare(text, { parameterTypes, inferParameters: true });
+    if (this.isReusable(text, statements)) {
+      this.extended.set(key, { statements, catalogVersion: catalog.version, settingsKey: settings.planKey });
     }
     return statements;
   }
 
-  /** A statement keeps the parameter types that it first inferred, so it is reused only while the schema stands. */
-  forParse(given: string, parameterTypes: readonly Oid[]): readonly Statement[] {
-    const text = withStandardStrings(this.session, given);
-    const key = parameterTypes.length === 0 ? text : `${parameterTypes}\0${text}`;
-    const { catalog, settings } = this.session;
-    const known = this.extended.get(key);
-    if (known?.catalogVersion === catalog.version && known.settingsKey === settings.planKey) return known.statements;
-    const statements = this.prepare(text, { parameterTypes, inferParameters: true });
-    if (isReusable(text, statements))
-      this.extended.set(key, { statements, catalogVersion: catalog.version, settingsKey: settings.planKey });
-    return statements;
+  private prepare(sent: string, environment: BindEnvironment | undefined): Statement[] {
+    const { text, statements } = parseClientSql(this.session, sent);
+    return statements.map(({ node }) => this.session.prepareAs({ kind: 'parsed', node, text, environment }, true));
   }
 
-  private prepare(text: string, environment: BindEnvironment | undefined): Statement[] {
-    return parseSql(text).map(({ node }) => this.session.prepareAs({ kind: 'parsed', node, text, environment }, true));
+  private mayCache(text: string): boolean {
+    return text.length <= MAX_CACHED_LENGTH && this.session.settings.isOn('standard_conforming_strings');
   }
-}
 
-function isReusable(text: string, statements: readonly Statement[]): boolean {
-  const isRepeatable = (statement: Statement) =>
-    statement instanceof QueryStatement || (statement.node && 'TransactionStmt' in statement.node);
-  return text.length <= MAX_CACHED_LENGTH && statements.every(isRepeatable) && !TIME_DEPENDENT_LITERAL.test(text);
+  private isReusable(text: string, statements: readonly Statement[]): boolean {
+    const isRepeatable = (statement: Statement) =>
+      statement instanceof QueryStatement || (statement.node && 'TransactionStmt' in statement.node);
+    return this.mayCache(text) && statements.every(isRepeatable) && !TIME_DEPENDENT_WORD.test(text);
+  }
 }

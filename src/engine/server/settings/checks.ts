@@ -1,19 +1,21 @@
 /** What particular settings demand of a value beyond its type, and the form in which they keep it. */
 import { PgError } from '../../errors.ts';
+import { TYPE } from '../../facts/oids.ts';
+import type { Session } from '../../runtime/session.ts';
 import type { Catalog } from '../../schema/catalog.ts';
 import { splitNames, truncateName } from '../../schema/names.ts';
 import { canSetRole, isSuperuser } from '../../schema/privileges.ts';
 import { canonicalDateStyle } from '../../types/datetime/settings.ts';
 import { canonicalTimeZone } from '../../types/datetime/zone-setting.ts';
 import type { Oid } from '../../types/datum.ts';
+import { behaviourOf } from '../../types/registry.ts';
 import { encodeText, findEncoding } from '../../types/text/encodings.ts';
 import { invalidValue, type SettingValue, textValue } from './values.ts';
 
-export interface SettingsOwner {
-  readonly catalog: Catalog;
+export interface SettingsOwner extends Session {
   readonly loginUser: Oid;
-  readonly sessionUser: Oid;
-  readonly currentUser: Oid;
+  /** The current user outside any SECURITY DEFINER function. */
+  readonly outerUser: Oid;
   /** Undefined outside a transaction. */
   readonly progress: { readonly depth: number; readonly firstView: object | undefined } | undefined;
 }
@@ -68,6 +70,17 @@ const clientEncoding = canonical((text) => {
 const escapeByte = (byte: number) =>
   byte < 32 || byte > 126 ? `\\x${byte.toString(16).padStart(2, '0')}` : String.fromCharCode(byte);
 
+const textSearchConfiguration = canonical((text, { owner }) => {
+  const { parse, format } = behaviourOf(owner, TYPE.regconfig);
+  try {
+    const name = format(parse(text, -1));
+    return name.includes('.') ? name : `pg_catalog.${name}`;
+  } catch (error) {
+    if (error instanceof PgError) return undefined;
+    throw error;
+  }
+});
+
 export const SETTING_CHECKS: Readonly<Record<string, Check>> = {
   application_name: ({ text }) => textValue(Array.from(Buffer.from(truncateName(text)), escapeByte).join('')),
   client_encoding: clientEncoding,
@@ -79,7 +92,7 @@ export const SETTING_CHECKS: Readonly<Record<string, Check>> = {
   temp_tablespaces: nameList,
   default_tablespace: existing('tablespace', 'Tablespace'),
   default_table_access_method: existing('accessMethod', 'Table access method'),
-  default_text_search_config: canonical((text) => (text.includes('.') ? text : `pg_catalog.${text}`)),
+  default_text_search_config: textSearchConfiguration,
   lc_messages: locale,
   lc_monetary: locale,
   lc_numeric: locale,

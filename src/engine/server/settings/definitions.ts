@@ -36,6 +36,7 @@ const INITIAL_VALUES: Readonly<Record<string, string>> = {
   unix_socket_directories: '',
 };
 
+const UNLISTED = ['NO_SHOW_ALL'];
 const HIDDEN = ['NO_SHOW_ALL', 'NO_RESET_ALL'];
 
 const EXTRA_SETTINGS: readonly SettingDefinition[] = [
@@ -61,7 +62,19 @@ const EXTRA_SETTINGS: readonly SettingDefinition[] = [
     maximum: 0,
     flags: HIDDEN,
   },
-  { name: 'pgparity.server_version', initial: SERVER_VERSION, type: 'string', context: 'user', flags: HIDDEN },
+  {
+    name: 'plpgsql.variable_conflict',
+    initial: 'error',
+    type: 'enum',
+    context: 'superuser',
+    choices: ['error', 'use_variable', 'use_column'],
+    flags: UNLISTED,
+  },
+  { name: 'plpgsql.print_strict_params', initial: 'off', type: 'bool', context: 'user', flags: UNLISTED },
+  { name: 'plpgsql.check_asserts', initial: 'on', type: 'bool', context: 'user', flags: UNLISTED },
+  { name: 'plpgsql.extra_warnings', initial: 'none', type: 'string', context: 'user', flags: UNLISTED },
+  { name: 'plpgsql.extra_errors', initial: 'none', type: 'string', context: 'user', flags: UNLISTED },
+  { name: 'pgparity.server_version', initial: SERVER_VERSION, type: 'string', context: 'user', flags: UNLISTED },
   { ...engineLimit('pgparity.query_memory_limit', 2 * 1024 * 1024, 64), context: 'user' },
   engineLimit('pgparity.max_message_size', 256 * 1024, 64),
   engineLimit('pgparity.max_log_size', 32 * 1024, 64),
@@ -77,7 +90,7 @@ function engineLimit(name: string, kilobytes: number, minimum: number): SettingD
     context: 'postmaster',
     unit: 'kB',
     ...range,
-    flags: HIDDEN,
+    flags: UNLISTED,
   };
 }
 

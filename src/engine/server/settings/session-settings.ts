@@ -28,6 +28,7 @@ interface Change {
 }
 
 const CUSTOM_NAME = /^[a-z_\u0080-\uffff][\w$\u0080-\uffff]*(\.[a-z_\u0080-\uffff][\w$\u0080-\uffff]*)+$/i;
+const IDENTITY_SETTINGS = new Set(['role', 'session_authorization']);
 const TRANSACTION_MODES = ['isolation', 'read_only', 'deferrable'];
 
 /** No cached plan depends on these, and applications change them all the time. */
@@ -126,6 +127,12 @@ export class SessionSettings implements Settings {
     const setting = this.settable(name);
     if (text === null && hasFlag(setting.definition, 'NO_RESET')) {
       throw new PgError('feature_not_supported', `parameter "${setting.definition.name}" cannot be reset`);
+    }
+    if (IDENTITY_SETTINGS.has(setting.key) && this.owner.currentUser !== this.owner.outerUser) {
+      throw new PgError(
+        'insufficient_privilege',
+        `cannot set parameter "${setting.key}" within security-definer function`,
+      );
     }
     const value = text === null ? setting.reset : this.check(setting, text);
     this.change(setting, value, scope === 'session' ? value : setting.atCommit);
@@ -255,7 +262,7 @@ export class SessionSettings implements Settings {
   }
 
   private add(key: string, definition: SettingDefinition): Setting {
-    const value = key === 'seed' ? textValue('unavailable') : initialValue(definition);
+    const value = key === 'seed' ? textValue('unavailable', Number.NaN) : initialValue(definition);
     const setting: Setting = { key, definition, current: value, atCommit: value, reset: value, resetSource: 'default' };
     this.byName.set(key, setting);
     return setting;
