@@ -74,8 +74,8 @@ function accumulateArray(arrays: ArrayValue[], next: ArrayValue | null): ArrayVa
   return arrays;
 }
 
-/** What `array_agg` and `ARRAY(subquery)` make of arrays. */
-export function stackArrays(elementType: Oid, arrays: readonly (ArrayValue | null)[]): ArrayValue {
+/** The result has one dimension more. */
+function stackArrays(elementType: Oid, arrays: readonly (ArrayValue | null)[]): ArrayValue {
   const stacked = arrays.reduce(accumulateArray, []);
   if (stacked.length === 0) return emptyArray(elementType);
   const dimensions = [{ lower: 1, length: stacked.length }, ...stacked[0].dimensions];

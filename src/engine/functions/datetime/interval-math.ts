@@ -57,7 +57,7 @@ function scaleFields({ months, days, microseconds }: Interval, scale: (field: nu
 
 export const intervalSign = (interval: Interval): number => Math.sign(Number(intervalSpan(interval)));
 
-export function multiplyInterval(interval: Interval, factor: number): Interval {
+function multiplyInterval(interval: Interval, factor: number): Interval {
   if (infinitySign(interval) === 0 && Number.isFinite(factor)) return scaleFields(interval, (field) => field * factor);
   const sign = intervalSign(interval) * factor;
   if (!sign) throw datetimeOverflow('interval');

@@ -12,7 +12,7 @@ export const emptyArray = (elementType: Oid): ArrayValue => ({ elementType, dime
 
 export const upperBound = ({ lower, length }: Dimension): number => lower + length - 1;
 
-export function arrayTooLarge(): PgError {
+function arrayTooLarge(): PgError {
   return new PgError('program_limit_exceeded', `array size exceeds the maximum allowed (${MAX_ELEMENTS})`);
 }
 

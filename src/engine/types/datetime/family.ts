@@ -24,9 +24,9 @@ import {
 import { MAX_OFFSET_HOURS } from './tokens.ts';
 
 /** Outside the engine, the infinities are the extreme integers. */
-export const storedDate = (days: number): number => Math.max(MIN_INT32, Math.min(days, MAX_INT32));
+const storedDate = (days: number): number => Math.max(MIN_INT32, Math.min(days, MAX_INT32));
 
-export function storedTimestamp(timestamp: Int64): bigint {
+function storedTimestamp(timestamp: Int64): bigint {
   if (isInfinite(timestamp)) return timestamp > 0 ? INT64_MAX : INT64_MIN;
   return BigInt(timestamp);
 }

@@ -25,7 +25,7 @@ export interface ZonedDayAndTime extends DayAndTime {
 const FIRST_DAY = -JULIAN_DAY_OF_EPOCH;
 /** 5874898-01-01 and 294277-01-01. */
 const END_OF_DATES = 2_145_031_949;
-export const END_OF_TIMESTAMP_DAYS = 106_751_983;
+const END_OF_TIMESTAMP_DAYS = 106_751_983;
 const FIRST_TIMESTAMP = BigInt(FIRST_DAY) * BigInt(DAY);
 const END_OF_TIMESTAMPS = BigInt(END_OF_TIMESTAMP_DAYS) * BigInt(DAY);
 export const UNIX_EPOCH = -UNIX_SECONDS_OF_EPOCH * SECOND;
@@ -75,7 +75,7 @@ export function localOffset(days: number, time: number, zone: OffsetSource): num
 }
 
 /** The instant at which the zone's clocks show that day and time. Not checked against the range. */
-export function instantOf(days: number, time: number, zone: OffsetSource): Int64 {
+function instantOf(days: number, time: number, zone: OffsetSource): Int64 {
   return joinTimestamp(days, time - localOffset(days, time, zone) * SECOND);
 }
 

@@ -10,13 +10,13 @@ export interface PlacedField extends RecordField {
   readonly index: number;
 }
 
-export function placeFields(fields: readonly (RecordField & { readonly dropped?: boolean })[]): PlacedField[] {
+function placeFields(fields: readonly (RecordField & { readonly dropped?: boolean })[]): PlacedField[] {
   return fields.flatMap(({ name, type, typmod, collation, dropped }, index) =>
     dropped ? [] : { name, type, typmod, collation, index },
   );
 }
 
-export function compositeFields(catalog: Catalog, type: Oid): PlacedField[] {
+function compositeFields(catalog: Catalog, type: Oid): PlacedField[] {
   const fields = fieldsOf(catalog, type);
   if (!fields) throw new PgError('wrong_object_type', 'record type has not been registered');
   return placeFields(fields);
