@@ -28,7 +28,7 @@ export function compileQuery(
   select: Select,
   commonTables: readonly CommonTable[] = [],
 ): CompiledQuery {
-  return { open: queryProgram(session, optimize(session, translateQuery(session.catalog, select, commonTables))) };
+  return { open: queryProgram(session, optimize(session, translateQuery(session, select, commonTables))) };
 }
 
 export function compileExpressions(
@@ -41,7 +41,7 @@ export function compileExpressions(
     [],
     expressions.map((expression) => ({ name: '?column?', expression })),
   );
-  return singleRowProgram(session, optimize(session, translateQuery(session.catalog, select, commonTables)));
+  return singleRowProgram(session, optimize(session, translateQuery(session, select, commonTables)));
 }
 
 /** For expressions over OWN_ROW, such as checks, index keys and defaults. */

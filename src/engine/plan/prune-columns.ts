@@ -1,4 +1,5 @@
 /** Removes what nothing reads. Volatile expressions and set-returning calls stay, since their effects show. */
+import { constant } from '../bound/build.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import type { Column, Columns } from './columns.ts';
 import { type Branch, mapped, type Operator, singleRow } from './operators.ts';
@@ -14,6 +15,7 @@ export function neededBelow(plan: Operator, needed: Columns): Set<Column> {
 }
 
 export function pruneColumns(catalog: Catalog, root: Operator, outputs: readonly Column[]): Operator {
+  const attnumsRead = new Map<Column, Set<number>>();
   const pruneSubplans = (plan: Operator) =>
     expressionsOf(plan).some(hasSubplan)
       ? mapExpressions(plan, (expression) =>
@@ -35,6 +37,23 @@ export function pruneColumns(catalog: Catalog, root: Operator, outputs: readonly
       case 'join': {
         const right = prune(plan.right, below);
         return { ...plan, left: prune(plan.left, new Set([...below, ...freeColumnsOf(right)])), right };
+      }
+      case 'share': {
+        const input = prune(plan.input, needed);
+        const read = attnumsRead.get(plan.table);
+        const isRead = (position: number) => plan.wholeStatement || read?.has(position + 1);
+        const outputs = plan.definition.outputs.map((output, position) =>
+          isRead(position) ? output : constant(null, output),
+        );
+        return { ...plan, input, definition: { plan: prune(plan.definition.plan, columnsOfAll(outputs)), outputs } };
+      }
+      case 'sharedScan': {
+        const columns = plan.columns.filter(({ column }) => needed.has(column));
+        attnumsRead.set(
+          plan.table,
+          new Set([...(attnumsRead.get(plan.table) ?? []), ...columns.map(({ attnum }) => attnum)]),
+        );
+        return { ...plan, columns };
       }
       case 'lock': {
         const recheck = { ...plan.recheck, plan: prune(plan.recheck.plan, below) };

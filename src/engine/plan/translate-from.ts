@@ -13,7 +13,9 @@ import type {
 import { replaceColumns } from '../bound/walk.ts';
 import { PgError, required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
+import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
+import { partitionsInOrder } from '../schema/partition-bounds.ts';
 import type { Relation } from '../schema/relation.ts';
 import { descendantsOf } from '../schema/table-info.ts';
 import { fieldsOf } from '../schema/type-info.ts';
@@ -115,10 +117,12 @@ function wholeRow(catalog: Catalog, range: Range, reference: ExpressionOf<'colum
   return { kind: 'row', args, names, syntax: 'call', type: reference.type, typmod: -1, collation: 0 };
 }
 
-function tablesOf(catalog: Catalog, relation: Relation, descendants: boolean): Relation[] {
+function tablesOf(session: Session, relation: Relation, descendants: boolean): Relation[] {
   if (relation.form !== 'table') return [relation];
-  const all = descendants ? [relation, ...descendantsOf(catalog, relation)] : [relation];
-  return all.filter((table) => !table.partitionKey);
+  if (!relation.partitionKey) return descendants ? [relation, ...descendantsOf(session.catalog, relation)] : [relation];
+  return descendants
+    ? partitionsInOrder(session, relation).flatMap((partition) => tablesOf(session, partition, true))
+    : [];
 }
 
 function translateRelation(translation: Translation, range: RelationRange): Operator {
@@ -148,7 +152,7 @@ function translateRelation(translation: Translation, range: RelationRange): Oper
     kind: 'scan',
     relation,
     alias: range.name,
-    tables: tablesOf(catalog, relation, range.descendants),
+    tables: tablesOf(translation.session, relation, range.descendants),
     columns,
     restrictions: [],
     sample: sample && {
@@ -210,6 +214,7 @@ function translateSetOperation(translation: Translation, range: SetOperationRang
   const columns = columnsFor(range);
   const branches = [range.left, range.right].map((operand) => translateOperand(translation, operand));
   const { operator: operation, all } = range;
+  translation.features.setOperations = true;
   if (operation !== 'union')
     return { plan: { kind: 'setOperation', operation, all, columns, branches }, outputs: columns };
   const input: Operator = { kind: 'append', columns, branches };

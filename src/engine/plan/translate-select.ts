@@ -4,6 +4,7 @@ import { sameExpression } from '../bound/equal.ts';
 import type { Expression, OrderedExpression } from '../bound/expression.ts';
 import type { CommonTable, FrameBound, Grouping, Select, Window } from '../bound/query.ts';
 import { TYPE } from '../facts/oids.ts';
+import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import { isColumn, newColumn } from './columns.ts';
 import { filtered, type Operator } from './operators.ts';
@@ -19,8 +20,8 @@ export interface TranslatedQuery extends Planned {
   readonly features: Translation['features'];
 }
 
-export function translateQuery(catalog: Catalog, select: Select, enclosing: readonly CommonTable[]): TranslatedQuery {
-  const translation = new Translation(catalog, translateSelect);
+export function translateQuery(session: Session, select: Select, enclosing: readonly CommonTable[]): TranslatedQuery {
+  const translation = new Translation(session, translateSelect);
   const { plan, outputs } = translateWith(translation, enclosing, select, true, () => translation.select(select));
   return { plan, outputs, features: translation.features };
 }

@@ -6,6 +6,7 @@ import { mapOperands } from '../bound/operands.ts';
 import type { CommonTable, Select } from '../bound/query.ts';
 import { required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
+import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import { listToArray } from '../types/datum.ts';
 import { type Column, newColumn, type Subplan } from './columns.ts';
@@ -40,6 +41,7 @@ export type CommonTableBinding =
   | { readonly kind: 'shared'; readonly rows: Column; readonly previousRound?: Column };
 
 export class Translation {
+  readonly catalog: Catalog;
   readonly ranges = new Map<RangeId, RangeBinding>();
   readonly commonTables = new Map<RangeId, CommonTableBinding>();
   /** Row versions that the ranges must read, while the recheck of a row lock is translated. */
@@ -49,12 +51,14 @@ export class Translation {
   /** By window, the calls of the current Select. */
   windows: readonly WindowFunctions[] = [];
   /** What the plan holds, so that steps with nothing to do can be skipped. */
-  readonly features = { joins: false, subplans: false };
+  readonly features = { joins: false, subplans: false, setOperations: false };
 
   constructor(
-    readonly catalog: Catalog,
+    readonly session: Session,
     private readonly translateSelect: (translation: Translation, select: Select) => Planned,
-  ) {}
+  ) {
+    this.catalog = session.catalog;
+  }
 
   select(select: Select): Planned {
     const { groupings, windows } = this;

@@ -172,6 +172,10 @@ export class HeapAccess implements Heap {
     return this.store.versions();
   }
 
+  sample(count: number): Row[] {
+    return this.store.sample(count).map((row) => this.read(row));
+  }
+
   conformed(): HeapStore {
     if (this.store.definition !== this.layout) this.store.conform(this.layout);
     return this.store;

@@ -128,6 +128,23 @@ export class HeapStore {
     this.unsweptCount++;
   }
 
+  /** Evenly spread but off any regular grid, which the data might share. Chunks that would have to be fetched are left out. */
+  sample(count: number): RowId[] {
+    const chunks = this.chunks.flatMap((chunk) => (chunk && !chunk.remote ? chunk : []));
+    const stride = Math.max(1, chunks.reduce((total, chunk) => total + chunk.count, 0) / count);
+    const positionOf = (number: number) => Math.floor((number + ((number * number * Math.SQRT2) % 1)) * stride);
+    const rows: RowId[] = [];
+    let [number, passed] = [0, 0];
+    for (const chunk of chunks) {
+      for (; positionOf(number) < passed + chunk.count; number++) {
+        const offset = positionOf(number) - passed;
+        if (chunk.xmin[offset] !== DEAD && chunk.xmaxAt(offset) === 0) rows.push(chunk.firstRowId + offset);
+      }
+      passed += chunk.count;
+    }
+    return rows;
+  }
+
   *versions(): Iterable<RowId> {
     for (const chunk of this.chunks) {
       for (let offset = 0; chunk && offset < chunk.count; offset++) {

@@ -95,6 +95,8 @@ export interface Heap {
   waitForWriter(row: RowId): Task<void>;
   /** Every version that some snapshot may still see, for building an index. */
   versions(): Iterable<RowId>;
+  /** For statistics: up to `count` current rows from all over the table, whoever wrote them. */
+  sample(count: number): Row[];
 }
 
 export interface KeyBound {

@@ -2,6 +2,7 @@
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
+import { parseStepNames } from '../../optimizer/step-names.ts';
 import type { Catalog } from '../../schema/catalog.ts';
 import { splitNames, truncateName } from '../../schema/names.ts';
 import { canSetRole, isSuperuser } from '../../schema/privileges.ts';
@@ -97,6 +98,7 @@ export const SETTING_CHECKS: Readonly<Record<string, Check>> = {
   lc_monetary: locale,
   lc_numeric: locale,
   lc_time: locale,
+  'pgparity.disabled_optimizer_steps': canonical((text) => parseStepNames(text).join(', ')),
   'pgparity.server_version': canonical((text) => (/^\d+(\.\d+){0,2}$/.test(text) ? text : undefined)),
 
   default_with_oids(value) {
