@@ -65,7 +65,7 @@ function systemAccess(
   return { access: hasKey ? { kind: 'systemKeys', equal } : undefined, cost: COST.indexLookup + rows * COST.systemRow };
 }
 
-function isUsable(catalog: Catalog, scan: Scan, table: Relation, index: Index): boolean {
+function isUsable(scan: Scan, table: Relation, index: Index): boolean {
   if (!index.valid || (index.accessMethod !== ACCESS_METHOD.btree && index.accessMethod !== ACCESS_METHOD.hash))
     return false;
   const required = conjunctsOf(index.predicate).map((conjunct) => overScan(scan, table, conjunct));
@@ -76,8 +76,7 @@ function isUsable(catalog: Catalog, scan: Scan, table: Relation, index: Index): 
 function usableIndexes(catalog: Catalog, scan: Scan): Index[][] {
   const [first, ...others] = scan.tables;
   if (!first) return [];
-  const usable = (table: Relation) =>
-    indexesOf(catalog, table.oid).filter((index) => isUsable(catalog, scan, table, index));
+  const usable = (table: Relation) => indexesOf(catalog, table.oid).filter((index) => isUsable(scan, table, index));
   return usable(first).flatMap((index) => {
     const isAlike = (table: Relation, { keys }: Index) =>
       keys.length === index.keys.length &&

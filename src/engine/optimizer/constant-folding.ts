@@ -123,8 +123,8 @@ function computedOnce(call: Expression): Subplan {
 
 /** `x <> ALL (...)` is `NOT x = ANY (...)`, which can be hashed. */
 function asNegatedAny({ catalog }: Session, subquery: ExpressionOf<'subquery'>): Expression {
-  const test = subquery.form === 'all' && subquery.test && negate(catalog, subquery.test);
-  if (!test || test.kind !== 'operator' || !catalog.get('operator', test.operator).canHash) return subquery;
+  const test = subquery.form === 'all' && subquery.test ? negate(catalog, subquery.test) : undefined;
+  if (test?.kind !== 'operator' || !catalog.get('operator', test.operator).canHash) return subquery;
   return not({ ...subquery, form: 'any', test });
 }
 

@@ -22,7 +22,7 @@ export function prunePartitions(session: Session, scan: Scan & { relation: Table
     : { ...scan, tables: leavesOf(scan.relation).filter(({ oid }) => scanned.has(oid)) };
 }
 
-const valueOf = ({ value }: Bound): Datum => (value.kind === 'constant' ? value.value : null);
+const constantOf = ({ value }: Bound): Datum => (value.kind === 'constant' ? value.value : null);
 
 function possiblePartitions(session: Session, scan: Scan, table: Table, bounds: readonly Bound[]): readonly Table[] {
   const parts = table.partitionKey?.parts ?? [];
@@ -35,11 +35,13 @@ function possiblePartitions(session: Session, scan: Scan, table: Table, bounds: 
     table.partitionKey?.strategy !== 'hash' || bound.name === 'in' || bound.value.type === bound.subject.type;
   const equalities = byPart.map((list) => list.find((bound) => bound.name === '=' && isUsable(bound)));
   const find = partitionFinder(session, table);
-  if (equalities.every((bound) => bound !== undefined)) return [find(equalities.map(valueOf)) ?? []].flat();
+  if (equalities.every((bound) => bound !== undefined)) return [find(equalities.map(constantOf)) ?? []].flat();
   if (table.partitionKey?.strategy === 'hash') return partitions;
   const list = parts.length === 1 && byPart[0].find(({ name }) => name === 'in');
   if (list) {
-    const found = new Set((valueOf(list) as ArrayValue).elements.map((element) => element !== null && find([element])));
+    const found = new Set(
+      (constantOf(list) as ArrayValue).elements.map((element) => element !== null && find([element])),
+    );
     return partitions.filter((partition) => found.has(partition));
   }
   return partitions.filter(({ partitionBound }) =>
@@ -52,7 +54,7 @@ function mayHold(session: Session, partition: PartitionBound, bound: Bound): boo
   if (bound.name === 'in') return true;
   const compare = compareOf(session, bound.domain);
   const orderOf = (edge: RangeBoundValue) =>
-    edge === 'minvalue' ? -1 : edge === 'maxvalue' ? 1 : compare(edge.value, valueOf(bound));
+    edge === 'minvalue' ? -1 : edge === 'maxvalue' ? 1 : compare(edge.value, constantOf(bound));
   const reaches = (least: number, greatest: number) =>
     ({
       '<': least < 0,
