@@ -57,7 +57,7 @@ import { unicodeFunctions } from './text/unicode.ts';
 import { textSearchFunctions } from './text-search/family.ts';
 import { triggerFunctions } from './trigger.ts';
 
-const FAMILIES: readonly FunctionFamily[] = [
+export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   hashPartitionFunctions,
   btreeGistFunctions,
   sequenceFunctions,
@@ -114,7 +114,7 @@ const FAMILIES: readonly FunctionFamily[] = [
 
 /** The implementation under exactly this key. An intrinsic has no routine, so it is found by its name alone. */
 export function intrinsicImplementation(key: string): Implementation | undefined {
-  return FAMILIES.find((family) => Object.hasOwn(family, key))?.[key];
+  return FUNCTION_FAMILIES.find((family) => Object.hasOwn(family, key))?.[key];
 }
 
 function signatureOf({ name, argumentTypes }: Routine): string {

@@ -5,32 +5,42 @@
 import type { Int64 } from '../../types/datum.ts';
 import { toInt64 } from '../../types/numbers/int64.ts';
 
-const MIX_ROTATIONS = [4, 6, 8, 16, 19, 4];
-const FINAL_ROTATIONS = [14, 11, 25, 16, 4, 14, 24];
-
 const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
 
-function mix(state: Int32Array): void {
-  for (const [round, bits] of MIX_ROTATIONS.entries()) {
-    const [target, next, source] = [round % 3, (round + 1) % 3, (round + 2) % 3];
-    state[target] = (state[target] - state[source]) ^ rotate(state[source], bits);
-    state[source] += state[next];
-  }
+/** The three words of the hash in progress. */
+const state = new Int32Array(3);
+const [A, B, C] = [0, 1, 2];
+
+function mixRound(target: number, next: number, source: number, bits: number): void {
+  state[target] = (state[target] - state[source]) ^ rotate(state[source], bits);
+  state[source] += state[next];
 }
 
-function finish(state: Int32Array): void {
-  for (const [round, bits] of FINAL_ROTATIONS.entries()) {
-    const [source, target] = [(round + 1) % 3, (round + 2) % 3];
-    state[target] = (state[target] ^ state[source]) - rotate(state[source], bits);
+function mix(): void {
+  mixRound(A, B, C, 4);
+  mixRound(B, C, A, 6);
+  mixRound(C, A, B, 8);
+  mixRound(A, B, C, 16);
+  mixRound(B, C, A, 19);
+  mixRound(C, A, B, 4);
+}
+
+const FINAL_ROTATIONS = [14, 11, 25, 16, 4, 14, 24];
+
+function finish(): void {
+  for (let round = 0; round < FINAL_ROTATIONS.length; round++) {
+    const source = state[(round + 1) % 3];
+    const target = (round + 2) % 3;
+    state[target] = (state[target] ^ source) - rotate(source, FINAL_ROTATIONS[round]);
   }
 }
 
 function digest(bytes: Uint8Array, seed: Int64): Int32Array {
-  const state = new Int32Array(3).fill(0x9e3779b9 + bytes.length + 3923095);
+  state.fill(0x9e3779b9 + bytes.length + 3923095);
   if (seed !== 0) {
-    state[0] += Number(BigInt.asIntN(32, BigInt(seed) >> 32n));
-    state[1] += Number(BigInt.asIntN(32, BigInt(seed)));
-    mix(state);
+    state[A] += Number(BigInt.asIntN(32, BigInt(seed) >> 32n));
+    state[B] += Number(BigInt.asIntN(32, BigInt(seed)));
+    mix();
   }
   const tailStart = bytes.length - (bytes.length % 12);
   for (let offset = 0; offset < bytes.length; offset++) {
@@ -38,19 +48,19 @@ function digest(bytes: Uint8Array, seed: Int64): Int32Array {
     // In the last, partial block, the lowest byte of the third word stays free.
     const skipped = offset >= tailStart && place >= 8 ? 8 : 0;
     state[place >> 2] += bytes[offset] << (8 * (place & 3) + skipped);
-    if (place === 11) mix(state);
+    if (place === 11) mix();
   }
-  finish(state);
+  finish();
   return state;
 }
 
 /** A signed 32-bit hash. */
-export const hashBytes = (bytes: Uint8Array): number => digest(bytes, 0)[2];
+export const hashBytes = (bytes: Uint8Array): number => digest(bytes, 0)[C];
 
 /** A signed 64-bit hash. With seed 0, its low half is `hashBytes`. */
 export function hashBytesExtended(bytes: Uint8Array, seed: Int64): Int64 {
-  const state = digest(bytes, seed);
-  return toInt64((BigInt(state[1]) << 32n) | BigInt(state[2] >>> 0));
+  const words = digest(bytes, seed);
+  return toInt64((BigInt(words[B]) << 32n) | BigInt(words[C] >>> 0));
 }
 
 export const bytesOfUint32 = (word: number): Uint8Array => Uint8Array.of(word, word >> 8, word >> 16, word >> 24);

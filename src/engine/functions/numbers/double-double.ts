@@ -49,6 +49,7 @@ export function divide(left: Pair, right: Pair): Pair {
 
 /** In two steps, since `2 ** exponent` alone may be out of range. */
 function timesPowerOfTwo(value: Pair, exponent: number): Pair {
+  if (exponent === 0) return value;
   const first = 2 ** (exponent >> 1);
   const second = 2 ** (exponent - (exponent >> 1));
   return [value[0] * first * second, value[1] * first * second];
@@ -65,14 +66,28 @@ export function series(first: Pair, factor: Pair, divisor: (n: number) => number
   return sum;
 }
 
+/** A function's values at whole steps, each computed when first needed. Between them a short polynomial is enough. */
+function tabulated<Value>(compute: (step: number) => Value): (step: number) => Value {
+  const known: Value[] = [];
+  return (step) => {
+    known[step] ??= compute(step);
+    return known[step];
+  };
+}
+
+const STEPS = 256;
+const LN2_STEP: Pair = [LN2[0] / STEPS, LN2[1] / STEPS];
+const expAtStep = tabulated((step) => series(ONE, multiply(LN2_STEP, pair(step)), (n) => n));
+const halfSquare = (value: Pair): Pair => multiply(value, [value[0] / 2, value[1] / 2]);
+
 export function exp(value: Pair): Pair {
   if (Math.abs(value[0]) > 750) return pair(value[0] > 0 ? Infinity : 0);
-  const doublings = Math.round(value[0] / Math.LN2);
-  const rest = subtract(value, multiply(LN2, pair(doublings)));
-  return timesPowerOfTwo(
-    series(ONE, rest, (n) => n),
-    doublings,
-  );
+  const steps = Math.round(value[0] / LN2_STEP[0]);
+  const rest = subtract(value, multiply(LN2_STEP, pair(steps)));
+  const x = rest[0];
+  const tail = x * x * x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x / 5040))));
+  const sum = add(ONE, add(rest, add(halfSquare(rest), pair(tail))));
+  return timesPowerOfTwo(multiply(sum, expAtStep(steps & (STEPS - 1))), Math.floor(steps / STEPS));
 }
 
 /** For a finite, positive value. */
@@ -84,16 +99,30 @@ export function log(value: Pair): Pair {
   return add(multiply(LN2, pair(doublings)), add(pair(estimate), correction));
 }
 
+const sineAtStep = tabulated((step) => {
+  const angle = multiply(PI, pair(step / STEPS / 2));
+  return series(angle, negate(multiply(angle, angle)), (n) => 2 * n * (2 * n + 1));
+});
+
+/** There are STEPS steps in a right angle. */
+function sineOfSteps(steps: number): Pair {
+  const inHalfTurn = steps & (2 * STEPS - 1);
+  const magnitude = sineAtStep(Math.min(inHalfTurn, 2 * STEPS - inHalfTurn));
+  return steps & (2 * STEPS) ? negate(magnitude) : magnitude;
+}
+
 /** For an angle small enough that 100 bits of π reduce it. */
 export function sineAndCosine(angle: Pair): readonly [Pair, Pair] {
-  const quarters = Math.round(angle[0] / (Math.PI / 2));
-  const rest = subtract(
-    subtract(angle, multiply(pair(PI[0]), pair(quarters / 2))),
-    multiply(pair(PI[1]), pair(quarters / 2)),
-  );
-  const factor = negate(multiply(rest, rest));
-  const sine = series(rest, factor, (n) => 2 * n * (2 * n + 1));
-  const cosine = series(ONE, factor, (n) => 2 * n * (2 * n - 1));
-  const cycle = [sine, cosine, negate(sine), negate(cosine)];
-  return [cycle[quarters & 3], cycle[(quarters + 1) & 3]];
+  const steps = Math.round((angle[0] / Math.PI) * 2 * STEPS);
+  const halfTurns = pair(steps / STEPS / 2);
+  const rest = subtract(subtract(angle, multiply(pair(PI[0]), halfTurns)), multiply(pair(PI[1]), halfTurns));
+  const square = rest[0] * rest[0];
+  const restSine = add(rest, pair(rest[0] * square * (-1 / 6 + square * (1 / 120 - square / 5040))));
+  const restCosine = add(subtract(ONE, halfSquare(rest)), pair(square * square * (1 / 24 - square / 720)));
+  const sine = sineOfSteps(steps);
+  const cosine = sineOfSteps(steps + STEPS);
+  return [
+    add(multiply(sine, restCosine), multiply(cosine, restSine)),
+    subtract(multiply(cosine, restCosine), multiply(sine, restSine)),
+  ];
 }

@@ -1,16 +1,24 @@
 /** Logarithms, exponentials and roots to any precision. A fixed-point value is an integer that counts units of `2^-bits`. */
 
-export const bitLength = (value: bigint): number =>
-  value === 0n ? 0 : (value < 0n ? -value : value).toString(2).length;
+export function bitLength(value: bigint): number {
+  const digits = (value < 0n ? -value : value).toString(16);
+  return 4 * digits.length + 28 - Math.clz32(Number.parseInt(digits[0], 16));
+}
 
 /** Enough bits for so many decimal places, with a margin for the errors of a long series. */
 export const bitsForPlaces = (places: number): number => Math.ceil(Math.max(places, 0) * Math.log2(10)) + 96;
 
+function rootFromAbove(value: bigint): bigint {
+  const estimate = Math.sqrt(Number(value)) * (1 + 1e-15);
+  if (estimate < 1e100) return BigInt(Math.ceil(estimate));
+  const dropped = BigInt(bitLength(value) >> 2);
+  return (integerSquareRoot(value >> (2n * dropped)) + 1n) << dropped;
+}
+
 /** Rounds down. */
 export function integerSquareRoot(value: bigint): bigint {
-  if (value < 2n ** 52n) return BigInt(Math.floor(Math.sqrt(Number(value))));
-  const dropped = BigInt(bitLength(value) >> 2);
-  let root = (integerSquareRoot(value >> (2n * dropped)) + 1n) << dropped;
+  if (value === 0n) return value;
+  let root = rootFromAbove(value);
   for (;;) {
     const next = (root + value / root) >> 1n;
     if (next >= root) return root;

@@ -39,7 +39,9 @@ function splitExponential(text: string): Digits {
 export function significantDigits(value: number, count: number): Digits {
   const magnitude = Math.abs(value);
   const longer = splitExponential(magnitude.toExponential(Math.min(count, 100)));
-  if (count <= 100 && !longer.digits.endsWith('5')) return splitExponential(magnitude.toExponential(count - 1));
+  if (count <= 100 && longer.digits[count] < '5')
+    return { digits: longer.digits.slice(0, count), exponent: longer.exponent };
+  if (count <= 100 && longer.digits[count] > '5') return splitExponential(magnitude.toExponential(count - 1));
   const digits = `${scaledFloat(magnitude, count - 1 - longer.exponent)}`.padEnd(count, '0');
   return { digits: digits.slice(0, count), exponent: longer.exponent + digits.length - count };
 }
@@ -86,8 +88,10 @@ export function formatFloat8(value: number): string {
 
 export function formatFloat4(value: number): string {
   if (isSpecial(value)) return formatSpecial(value);
+  if (Number.isInteger(value) && Math.abs(value) < 1e6) return `${value}`;
   const magnitude = Math.abs(value);
-  for (let count = 1; count < 9; count++) {
+  // Unless the value is subnormal, a form shorter than six digits is the six-digit one without its zeros.
+  for (let count = magnitude < 2 ** -126 ? 1 : 6; count < 9; count++) {
     const text = magnitude.toExponential(count - 1);
     if (nearestFloat4(Number(text), text) !== magnitude) continue;
     const digits = significantDigits(magnitude, count);

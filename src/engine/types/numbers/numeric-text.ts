@@ -32,10 +32,10 @@ function parseDecimal(match: RegExpExecArray): Numeric {
 }
 
 function parseUnconstrained(text: string): Numeric {
-  if (text.length <= 15 && SHORT_DECIMAL.test(text)) {
+  if (text.length <= 18 && SHORT_DECIMAL.test(text)) {
     const point = text.indexOf('.');
-    if (point < 0) return numericOf(Number(text) + 0);
-    return numericOf(Number(text.slice(0, point) + text.slice(point + 1)) + 0, text.length - point - 1);
+    const digits = Number(point < 0 ? text : text.slice(0, point) + text.slice(point + 1)) + 0;
+    if (Number.isSafeInteger(digits)) return numericOf(digits, point < 0 ? 0 : text.length - point - 1);
   }
   const trimmed = trimSpace(text);
   const decimal = DECIMAL.exec(trimmed);

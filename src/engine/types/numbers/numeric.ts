@@ -10,6 +10,7 @@ import {
   moduloInt64,
   multiplyExact,
   negateExact,
+  toInt64,
 } from './int64.ts';
 
 export const NUMERIC_NAN: Numeric = { digits: Number.NaN, scale: 0 };
@@ -63,6 +64,11 @@ export function checkedNumeric(digits: Int64, scale: number): Numeric {
 
 /** Rounds half away from zero. */
 export function divideRounded(dividend: Int64, divisor: Int64): Int64 {
+  if (typeof dividend === 'bigint' && divisor !== 0) {
+    const wideDivisor = BigInt(divisor);
+    const half = (dividend < 0 === divisor < 0 ? wideDivisor : -wideDivisor) / 2n;
+    return toInt64((dividend + half) / wideDivisor);
+  }
   const quotient = divideExact(dividend, divisor);
   const remainder = absExact(moduloInt64(dividend, divisor));
   if (addExact(remainder, remainder) < absExact(divisor)) return quotient;
