@@ -29,6 +29,7 @@ cases:
       select '{A0EEBC99-9C0B4EF8-BB6D6BB9-BD380A11}'::uuid, uuid_extract_version(gen_random_uuid()), uuid_extract_version(uuidv7()), uuidv7() < uuidv7();
       select uuid_extract_timestamp('C232AB00-9414-11EC-B3C8-9F6BDECED846') at time zone 'UTC', uuid_extract_timestamp('017F22E2-79B0-7CC3-98C4-DC0C0C07398F') at time zone 'UTC';
       select 'a0eebc99'::uuid;
+      select n::oid, n::oid::int4, n::regclass::oid::int8, n::oid = 4294967295 from generate_series(-1, 0) n;
       select '(4294967295,2)'::tid, '16/B374D848'::pg_lsn + 16, '1/0'::pg_lsn - '0/1', '0x10'::xid, '-1'::xid8, '1'::xid = 1;
       select 'pg_catalog.array_in'::regproc, 'sum(int)'::regprocedure, '||/'::regoper, '-(none,int4)'::regoperator, 'varchar(3)[]'::regtype, '"C"'::regcollation, 'PG_CLASS'::regclass, 0::regclass, 2108::regproc;
       select to_regclass('absent.t'), to_regproc('sum'), to_regtype('absent'), to_regrole('a.b'), to_regnamespace('public'), to_regtypemod('numeric(5,2)');

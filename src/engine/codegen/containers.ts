@@ -12,6 +12,7 @@ import { assignFixedElement, fetchFixedElement } from '../types/fixed-subscript.
 import { formatType } from '../types/format-type.ts';
 import { assignJsonb, fetchJsonb } from '../types/jsonb-subscript.ts';
 import { behaviourOf } from '../types/registry.ts';
+import { reinterpretation } from '../types/reinterpretation.ts';
 import type { Compiler } from './compiler.ts';
 import { notNull, nullable, type Scope, type Value } from './scope.ts';
 import { datumOf, rowOf, strictly } from './values.ts';
@@ -95,6 +96,13 @@ export function emitSubscript(compiler: Compiler, subscript: ExpressionOf<'subsc
   if (type.oid === TYPE.jsonb) return call(assignJsonb, bounds, assigned);
   if (!isArray) return call(assignFixedElement, code.slot(type.oid), bounds, assigned);
   return call(subscript.lower ? assignSlice : assignElement, code.slot(type.element), bounds, assigned);
+}
+
+export function emitRelabel(compiler: Compiler, { operand, type }: ExpressionOf<'relabel'>, scope: Scope): Value {
+  const convert = reinterpretation(compiler.session, operand.type, type);
+  if (!convert) return compiler.value(operand, scope);
+  const value = datumOf(compiler, operand, scope);
+  return strictly(compiler, [value], `${compiler.code.slot(convert)}(${value.code})`);
 }
 
 export function emitTextCast(compiler: Compiler, { operand, type }: ExpressionOf<'textCast'>, scope: Scope): Value {

@@ -21,6 +21,7 @@ import {
   emitDomainCast,
   emitField,
   emitFieldUpdate,
+  emitRelabel,
   emitRow,
   emitRowCast,
   emitSubscript,
@@ -86,6 +87,7 @@ export function emitExpression(compiler: Compiler, expression: Expression, scope
     case 'subscript':
       return emitSubscript(compiler, expression, scope);
     case 'relabel':
+      return emitRelabel(compiler, expression, scope);
     case 'collate':
       return compiler.value(expression.operand, scope);
     case 'textCast':
