@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Config } from '../run/run-options.ts';
+import type { Session } from '../suite/session.ts';
 import { UserError } from '../user-error.ts';
 import { DEFAULT_OUT, showProgress, untilInterrupted, withReplayFlags } from './shared-flags.ts';
 
@@ -38,10 +39,10 @@ async function minimizeFile(
     throw new UserError(`--out would overwrite ${file}`);
   prepareFolder(folder);
   await withStages(config, signal, async (stages) => {
-    const options = { ...playOptions(config, stages), reproduce: '' };
-    const minimal = await minimize(sessions, stages, options, step, (count) =>
-      showProgress(`${count} steps left`),
-    ).finally(() => showProgress(''));
+    const play = (session: Session) => playSession(session, stages, { ...playOptions(config, stages), reproduce: '' });
+    const minimal = await minimize(sessions, play, step, (count) => showProgress(`${count} steps left`)).finally(() =>
+      showProgress(''),
+    );
     const [yaml, sql] = [caseAsYaml(minimal), caseAsSql(minimal)];
     // A script from an earlier run must not pass for this one's.
     if (yamlFile !== out) rmSync(sqlFile, { force: true });
@@ -51,7 +52,7 @@ async function minimizeFile(
     console.error(
       `pgparity: kept ${minimal.events.filter(isOwnStep).length} of ${minimal.stepsBefore} steps in ${written}`,
     );
-    const { steps } = await playSession((await findSessions([yamlFile]))[0], stages, options);
+    const { steps } = await play((await findSessions([yamlFile]))[0]);
     if (!steps.some(({ difference }) => difference?.cause === minimal.step.difference?.cause)) {
       console.error(
         'pgparity: as written, the case does not show the difference: it holds OIDs or keys from the recording; replace them with subqueries',

@@ -22,6 +22,7 @@ export function addRunCommand(program: Command): void {
     .option('--tag <tag>', 'only cases with this tag (repeatable)', repeatable)
     .option('--client <name>', "only this client's captures (repeatable)", repeatable)
     .option('--out <folder>', `where the reports go (default: ${DEFAULT_OUT})`)
+    .option('--label <name>', "the candidate's name in reports")
     .option('--jobs <n>', 'sessions to run at once (default: 1)', number)
     .option('--shard <i/n>', 'run the i-th of n shares of the sessions')
     .action((paths, flags) => untilInterrupted((signal) => runAndPrint(paths, flags, signal)));

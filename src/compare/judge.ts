@@ -35,14 +35,24 @@ const MATCH: Ruling = { verdict: 'match' };
 const NONE: readonly string[] = [];
 const MAX_NOTES = 5;
 
-function layerOf(send: Send, reference: Answer, difference: Difference | undefined): Layer {
-  if (difference?.kind === 'not-parsed') return 'grammar';
-  if (difference?.kind === 'protocol' || send.login) return 'protocol';
+const OF_THE_PROTOCOL = new Set([
+  'ParameterStatus',
+  'NotificationResponse',
+  'PortalSuspended',
+  'CopyInResponse',
+  'CopyOutResponse',
+  'EmptyQueryResponse',
+]);
+
+/** The layer that a step tests. It does not depend on the candidate, so that scores by layer can be compared. */
+function layerOf(send: Send, { messages }: Answer): Layer {
+  if (send.login) return 'protocol';
   if (send.layer) return send.layer;
-  const sqlstate = sqlstateOf(reference.messages);
+  const sqlstate = sqlstateOf(messages);
   if (sqlstate !== undefined) return sqlstate === '42601' ? 'grammar' : 'errors';
   if (readsCatalog(send.sql)) return 'catalog';
-  return send.messages.some(({ kind }) => kind === 'Query' || kind === 'Execute') ? 'sql' : 'protocol';
+  const runsSql = send.messages.some(({ kind }) => kind === 'Query' || kind === 'Execute');
+  return runsSql && !messages.some(({ kind }) => OF_THE_PROTOCOL.has(kind)) ? 'sql' : 'protocol';
 }
 
 /** Gives the verdicts of one session, a step at a time. It does no I/O. */
@@ -78,7 +88,7 @@ export class Judge {
     const notes = context.notes.length > 0 ? context.notes.splice(0).slice(0, MAX_NOTES) : NONE;
     const excuses = context.excuses.size > 0 && ruling.verdict === 'match' ? [...context.excuses] : NONE;
     if (context.excuses.size > 0) context.excuses.clear();
-    const layer = layerOf(send, reference, ruling.verdict === 'differ' ? ruling.difference : undefined);
+    const layer = layerOf(send, reference);
     const referenceFails = sqlstateOf(reference.messages) !== undefined;
     return {
       send,

@@ -1,5 +1,5 @@
 import type { SessionResult, StepResult } from '../report/report-schema.ts';
-import { type PlayOptions, playSession, type Stages } from '../run/play-session.ts';
+import { keywordKind } from '../sql/parse.ts';
 import type { Session, SessionEvent, Step } from '../suite/session.ts';
 import { UserError } from '../user-error.ts';
 import { shrink } from './shrink.ts';
@@ -29,7 +29,7 @@ function eventsAround(all: readonly SessionEvent[], kept: readonly Step[]): Sess
 }
 
 /** The step of a result that shows the same difference. A replay's OIDs in its SQL and values may vary. */
-export function sameDifference({ steps }: SessionResult, goal: StepResult): StepResult | undefined {
+function sameDifference({ steps }: SessionResult, goal: StepResult): StepResult | undefined {
   const stem = (id: string) => id.replace(/-\d+$/, '');
   return steps.find(
     ({ id, verdict, difference }) =>
@@ -40,35 +40,51 @@ export function sameDifference({ steps }: SessionResult, goal: StepResult): Step
   );
 }
 
+function namesIn(sql: string): string[] {
+  return (sql.toLowerCase().match(/[\p{L}_][\p{L}\d_]*/gu) ?? []).filter((word) => keywordKind(word) === 'none');
+}
+
+/** A guess that saves most of the trials when it is right: the steps that share a name with the differing one. */
+function likelySteps(steps: readonly Step[], goal: StepResult): Step[] {
+  const names = new Set(namesIn(goal.sql));
+  const isRelated = (sql: string) => sql === goal.sql || namesIn(sql).some((name) => names.has(name));
+  return steps.filter(({ messages }) => messages.some((message) => 'sql' in message && isRelated(message.sql)));
+}
+
+async function minimizeSession(
+  session: Session,
+  goal: StepResult,
+  play: (session: Session) => Promise<SessionResult>,
+  onProgress: (steps: number) => void,
+): Promise<Minimal> {
+  const all: SessionEvent[] = [];
+  for await (const events of session.events()) for (const event of events) all.push(event);
+  const own = all.filter(isOwnStep).filter(({ skip }) => skip === undefined);
+  let step = goal;
+  const stillDiffers = async (trial: readonly Step[]) => {
+    const found =
+      trial.length > 0 && sameDifference(await play({ ...session, events: () => [eventsAround(all, trial)] }), goal);
+    if (!found) return false;
+    step = found;
+    onProgress(trial.length);
+    return true;
+  };
+  const likely = likelySteps(own, goal);
+  const kept = await shrink(likely.length < own.length && (await stillDiffers(likely)) ? likely : own, stillDiffers);
+  return { session, events: eventsAround(all, kept), step, stepsBefore: own.length };
+}
+
 /** Shrinks the first session that has a difference, or the one that has the step with the given id. */
 export async function minimize(
   sessions: readonly Session[],
-  stages: Stages,
-  options: PlayOptions,
+  play: (session: Session) => Promise<SessionResult>,
   stepId: string | undefined,
   onProgress: (steps: number) => void,
 ): Promise<Minimal> {
   for (const session of sessions) {
-    const { steps } = await playSession(session, stages, options);
+    const { steps } = await play(session);
     const goal = steps.find(({ id, verdict }) => verdict === 'differ' && (stepId === undefined || id === stepId));
-    if (!goal) continue;
-    const all: SessionEvent[] = [];
-    for await (const events of session.events()) for (const event of events) all.push(event);
-    const own = all.filter(isOwnStep).filter(({ skip }) => skip === undefined);
-    let step = goal;
-    const kept = await shrink(own, async (trial) => {
-      const found =
-        trial.length > 0 &&
-        sameDifference(
-          await playSession({ ...session, events: () => [eventsAround(all, trial)] }, stages, options),
-          goal,
-        );
-      if (!found) return false;
-      step = found;
-      onProgress(trial.length);
-      return true;
-    });
-    return { session, events: eventsAround(all, kept), step, stepsBefore: own.length };
+    if (goal) return minimizeSession(session, goal, play, onProgress);
   }
   throw new UserError(
     stepId === undefined ? 'nothing differs, so there is nothing to minimize' : `no step with the id ${stepId} differs`,

@@ -111,7 +111,8 @@ function asOneQuery(sql: string): string | undefined {
   const inner = tokens.filter(
     ({ text, start }) => text === ';' && start < end && !/\bbegin\s+atomic\b|\bcreate\b.*\brule\b/is.test(sql),
   );
-  return `${inner.reduceRight((text, { start }) => `${text.slice(0, start)}\\${text.slice(start)}`, sql.slice(0, end))};`;
+  const escaped = inner.reduceRight((text, { start }) => `${text.slice(0, start)}\\${text.slice(start)}`, sql);
+  return tokens.at(-1)?.text === ';' ? escaped : `${escaped}${sql.slice(end).includes('--') ? '\n' : ''};`;
 }
 
 export function caseAsSql(minimal: Minimal): string | undefined {

@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { quoteName } from '../sql/quote.ts';
 import type { Login } from '../suite/session.ts';
 import { AdminConnection } from '../target/admin-connection.ts';
+import { connectPatiently } from '../target/connect-patiently.ts';
 import type { Scratch } from '../target/stage.ts';
-import { ConnectError, type Connection, connect } from '../wire/connection.ts';
+import { ConnectError, type Connection } from '../wire/connection.ts';
 import type { BackendMessage, FrontendMessage, Pairs } from '../wire/messages.ts';
 import { Channel, Exchange } from './channel.ts';
 import type { Answer, Loss, Send } from './moves.ts';
@@ -168,12 +169,12 @@ export class Player {
     };
     const options = { parameters: [...this.#unmentionedSettings(parameters), ...parameters], protocolVersion };
     const role = given.get('user');
-    if (role === undefined) return { connection: await connect(address, options) };
+    if (role === undefined) return { connection: await connectPatiently(address, options) };
     try {
-      return { connection: await connect({ ...address, user: role, password: undefined }, options) };
+      return { connection: await connectPatiently({ ...address, user: role, password: undefined }, options) };
     } catch (error) {
       if (!(error instanceof ConnectError && /password|pg_hba/i.test(error.message))) throw error;
-      return { connection: await connect(address, options), role };
+      return { connection: await connectPatiently(address, options), role };
     }
   }
 

@@ -14,6 +14,7 @@ const tallies = z.record(z.string(), count);
 
 const difference = z.object({
   kind: z.enum(DIFFERENCE_KINDS),
+  layer: z.enum(LAYERS).describe('Where the fault lies'),
   cause: z.string(),
   detail: z.string().optional(),
   columns: z.array(z.string()).optional().describe('Present if expected and actual are rows; otherwise they are lines'),
@@ -29,7 +30,7 @@ const step = z.object({
   sql: z.string(),
   parameters: z.array(z.string().nullable()).optional(),
   verdict: z.enum(VERDICTS),
-  layer: z.enum(LAYERS),
+  layer: z.enum(LAYERS).describe('What the step tests, and so where it is scored'),
   difference: difference.optional(),
   blockedBy: z.string().optional().describe('The id of the step that this one fails because of'),
   reason: z.string().optional(),

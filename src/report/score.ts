@@ -41,11 +41,11 @@ function rankCauses(sessions: readonly SessionResult[]): Cause[] {
   const causes = new Map<string, Cause>();
   for (const session of sessions) {
     const byStep = new Map<string, Cause>();
-    for (const { id, verdict, difference, layer, blockedBy } of session.steps) {
+    for (const { id, verdict, difference, blockedBy } of session.steps) {
       const root = blockedBy === undefined ? undefined : byStep.get(blockedBy);
       if (root && verdict === 'blocked') root.blocked++;
       if (verdict !== 'differ' || !difference) continue;
-      const { kind, cause } = difference;
+      const { kind, layer, cause } = difference;
       const entry = causes.get(`${kind} ${cause}`) ?? {
         kind,
         layer,

@@ -3,13 +3,23 @@ import type { Judgement } from '../compare/judge.ts';
 import { stepTitle } from '../compare/step-ids.ts';
 import { binaryText } from '../replay/cell-text.ts';
 import type { Send } from '../replay/moves.ts';
-import type { Session } from '../suite/session.ts';
+import type { Layer, Session } from '../suite/session.ts';
 import type { SessionResult, StepResult } from './report-schema.ts';
 import { isFailure, noCounts } from './score.ts';
 
 const MAX_SQL = 4000;
 /** Past this many in one session, a failure keeps its cause and loses its rows, and other steps are only counted. */
 const MAX_DETAILED_STEPS = 5000;
+
+const LAYER_OF_FAULT: Partial<Record<DifferenceKind, Layer>> = {
+  'not-parsed': 'grammar',
+  protocol: 'protocol',
+  'missing-error': 'errors',
+  'wrong-sqlstate': 'errors',
+  'error-fields': 'errors',
+  notices: 'errors',
+  wording: 'errors',
+};
 
 /** Hides the differences that meet all of its conditions. The patterns are regular expressions. */
 export interface IgnoreRule {
@@ -47,7 +57,7 @@ export function stepResult({ send, id, verdict, layer, difference, blockedBy, re
     parameters,
     verdict,
     layer,
-    difference,
+    difference: difference && { ...difference, layer: LAYER_OF_FAULT[difference.kind] ?? layer },
     blockedBy,
     reason,
     notes: notes.length > 0 ? [...notes] : undefined,

@@ -41,5 +41,5 @@ export function diffLines({ columns, expected, actual }: Difference): string[] {
 }
 
 export function serverName({ name, version }: Report['candidate']): string {
-  return version ? `${name} ${version.split(' ')[0]}` : name;
+  return version ? `${name} (${version.split(' ')[0]})` : name;
 }

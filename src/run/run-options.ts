@@ -42,6 +42,7 @@ export const configSchema = z
     paths: names.optional().describe('Captures, suites, scripts and folders of them. The default is the bundled ones'),
     reference: z.string().optional(),
     candidate: z.string().optional(),
+    label: z.string().min(1).optional().describe("The candidate's name in reports"),
     referenceOptions: targetOptions.optional(),
     candidateOptions: targetOptions.optional(),
     out: z.string().optional().describe('The folder for the reports'),

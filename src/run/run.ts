@@ -61,7 +61,10 @@ export async function runSessions(
       results.push(result);
       observer.finished?.(withKnown(result, baseline));
     }
-    return { reference: stages.reference.identity, candidate: stages.candidate.identity };
+    return {
+      reference: stages.reference.identity,
+      candidate: { ...stages.candidate.identity, name: config.label ?? stages.candidate.name },
+    };
   };
   const jobs = Array.from({ length: jobCount(config, sessions.length) }, () => withStages(config, signal, work));
   await Promise.all(jobs.map((job) => job.catch((error) => failure.abort(error))));

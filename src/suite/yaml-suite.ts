@@ -1,8 +1,9 @@
+import { basename, dirname, resolve } from 'node:path';
 import { isPair, isScalar, visit } from 'yaml';
 import { MalformedLineError } from '../capture/field-codecs.ts';
 import { YamlFile } from '../yaml-file.ts';
 import { ScriptReader } from './script-reader.ts';
-import { type Layer, loginCheck, type Session, type SessionEvent, type Step } from './session.ts';
+import { LAYERS, type Layer, loginCheck, type Session, type SessionEvent, type Step } from './session.ts';
 import { type SuiteSteps, suiteSchema } from './suite-schema.ts';
 import { DEFAULT_CONNECTION, suiteEvent } from './suite-step.ts';
 
@@ -18,6 +19,7 @@ export async function readSuite(file: string, id: string): Promise<Session[]> {
   keepTextAsWritten(yaml);
   const suite = yaml.parse(suiteSchema);
   const sessions = new Map<string, Session>();
+  const layerOfFolder = LAYERS.find((layer) => layer === basename(dirname(resolve(file))));
   const sharedSetup = await readSteps(yaml, suite.setup, ['setup'], 'setup');
   for (const [index, { name, setup, steps, tags = [], layer, standalone }] of suite.cases.entries()) {
     if (sessions.has(name)) throw yaml.errorAt(['cases', index, 'name'], `two cases are named "${name}"`);
@@ -26,7 +28,11 @@ export async function readSuite(file: string, id: string): Promise<Session[]> {
       ...(await readSteps(yaml, setup, ['cases', index, 'setup'], 'setup')),
       ...(await readSteps(yaml, steps, ['cases', index, 'steps'], 'step')),
     ];
-    const events = withDefaults(withLogins(written), layer ?? suite.layer, standalone ?? suite.standalone);
+    const events = withDefaults(
+      withLogins(written),
+      layer ?? suite.layer ?? layerOfFolder,
+      standalone ?? suite.standalone,
+    );
     sessions.set(name, {
       id: `${id}#${name}`,
       file,

@@ -1,6 +1,7 @@
-import { type Connection, connect } from '../wire/connection.ts';
+import type { Connection } from '../wire/connection.ts';
 import type { BackendMessage } from '../wire/messages.ts';
 import type { ServerAddress } from '../wire/server-address.ts';
+import { connectPatiently } from './connect-patiently.ts';
 
 const DEFAULT_LIMIT_MS = 60_000;
 
@@ -29,7 +30,7 @@ export class AdminConnection {
 
   static async open(address: ServerAddress, limitMs = DEFAULT_LIMIT_MS): Promise<AdminConnection> {
     const connectTimeoutSeconds = address.connectTimeoutSeconds ?? Math.min(10, limitMs / 1000);
-    return new AdminConnection(await connect({ ...address, connectTimeoutSeconds }), limitMs);
+    return new AdminConnection(await connectPatiently({ ...address, connectTimeoutSeconds }), limitMs);
   }
 
   /** Some servers take one connection at a time, so none is kept open between uses. */

@@ -54,6 +54,7 @@ export class Stage {
   #createOptions: readonly string[];
   #hasWorked = false;
   #isClosed = false;
+  #creating: Promise<unknown> | undefined;
   readonly #live = new Set<string>();
 
   private constructor(
@@ -144,6 +145,7 @@ export class Stage {
   /** Resolves to the scratch databases that could not be dropped. */
   async close(): Promise<string[]> {
     this.#isClosed = true;
+    if (this.isShared) await this.#creating;
     if (this.isShared && this.#live.size > 0) {
       const removeAll = async (admin: AdminConnection) => {
         for (const database of [...this.#live]) await this.#remove(admin, database);
@@ -169,7 +171,7 @@ export class Stage {
     const { inPlace } = this.options;
     const address = inPlace ? this.address : { ...this.address, database: newScratchName() };
     const { database } = address;
-    const objects = await AdminConnection.use(this.address, async (admin) => {
+    const creating = AdminConnection.use(this.address, async (admin) => {
       const before = await listClusterObjects(admin);
       if (inPlace && this.#live.has(database) && !(await emptyDatabase(admin)))
         throw new UserError('its database cannot be emptied');
@@ -177,6 +179,8 @@ export class Stage {
       if (!inPlace) this.#createOptions = [await createDatabase(admin, database, this.#createOptions)];
       return before;
     });
+    this.#creating = creating.catch(() => {});
+    const objects = await creating;
     if (!this.#hasWorked && !inPlace) await checkLoginReaches(address);
     this.#hasWorked = true;
     return this.#describe(address, objects, STANDARD_SETTINGS);

@@ -10,7 +10,7 @@ export async function startLyingRelay(url, lies) {
   const server = createServer({ noDelay: true }, (client) => {
     const upstream = connect({ host: '127.0.0.1', port: Number(new URL(url).port), noDelay: true });
     const frames = new FrameReader();
-    let lie;
+    let lie = null;
     let held = [];
     for (const socket of [client, upstream]) {
       sockets.add(socket);
@@ -28,7 +28,7 @@ export async function startLyingRelay(url, lies) {
       for (let frame = frames.next(); frame; frame = frames.next()) held.push(decodeBackend(frame));
       if (held.at(-1)?.kind !== 'ReadyForQuery') return;
       const told = lie(held);
-      [lie, held] = [undefined, []];
+      [lie, held] = [null, []];
       if (told === 'close') client.destroy();
       else if (told !== 'hang') client.write(Buffer.isBuffer(told) ? told : encodeBackend(told));
     });

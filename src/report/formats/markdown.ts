@@ -10,7 +10,7 @@ const MAX_ROWS = 25;
 export function inlineText(text: string): string {
   return printable(shorten(text, 200))
     .replace(/\s+/g, ' ')
-    .replace(/[&<>|\\`*_[\]~$!#]/g, (character) => `&#${character.charCodeAt(0)};`)
+    .replace(/[&<>|\\`*[\]~$!#]|(?<![a-z\d])_|_(?![a-z\d])/gi, (character) => `&#${character.charCodeAt(0)};`)
     .replace(/@|:(?=\S)|(?<=www)\./g, '$&\u200b');
 }
 
