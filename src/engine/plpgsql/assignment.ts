@@ -1,0 +1,96 @@
+/** `target := expression`, where the target may be a part of a variable, such as `a[i].f`. */
+import { partDestination } from '../binder/assignment.ts';
+import { newScope } from '../binder/bind.ts';
+import { stepsOf } from '../binder/indirection.ts';
+import { typeOf } from '../bound/build.ts';
+import type { Typed } from '../bound/expression.ts';
+import { nodeAs, nodesOf } from '../ddl/parse-nodes.ts';
+import { compileOverParameters, pointInto } from '../routines/body.ts';
+import { quoteIdentifier } from '../schema/names.ts';
+import { type Fragment, Replanned, type VariableBinder } from './fragment.ts';
+import type { Action } from './frame.ts';
+import type { Compiled, Parser } from './parser.ts';
+import { assign, isAlready, type Place, put } from './values.ts';
+
+const PART_PREFIX = 'UPDATE t SET x';
+
+/** `path` is the text that leads from the place to the part. The SQL grammar reads it as it would in an UPDATE. */
+function partAssignment(parser: Parser, place: Place, path: string, start: number, source: Fragment): Action {
+  const { session, program } = parser;
+  const text = `${PART_PREFIX}${path} = NULL`;
+  const [{ indirection = [] }] = nodesOf(
+    nodeAs(parser.parse(text, start - PART_PREFIX.length), 'UpdateStmt')?.targetList,
+    'ResTarget',
+  );
+  const compile = (binder: VariableBinder, given: Typed) => {
+    try {
+      const old = binder.reference(place.variable, place.field);
+      const name = place.field ?? place.variable.name;
+      const part = partDestination(
+        newScope(session, binder.environment),
+        name,
+        old,
+        stepsOf(indirection, undefined),
+        'plpgsql',
+      );
+      const updated = part.store(
+        old,
+        part.convert({ kind: 'parameter', index: program.variables.length, ...typeOf(given) }),
+      );
+      return { given, as: typeOf(updated), compute: compileOverParameters(session, updated) };
+    } catch (error) {
+      throw pointInto(error, text);
+    }
+  };
+  const plans = new Replanned<{ binder: VariableBinder; update?: ReturnType<typeof compile> }>(
+    program,
+    parser.names,
+    (binder) => ({ binder }),
+  );
+  return function* (frame) {
+    const value = yield* source.evaluate(frame);
+    const plan = plans.for(frame);
+    if (!plan.update || !isAlready(value.as, plan.update.given)) plan.update = compile(plan.binder, value.as);
+    const { as, compute } = plan.update;
+    const [datum] = yield* compute([...frame.values, value.datum]);
+    yield* assign(frame, place, { datum, as });
+    return undefined;
+  };
+}
+
+function wholeAssignment(place: Place, source: Fragment): Action {
+  const { variable, field } = place;
+  return function* (frame) {
+    if (field === undefined) put(frame, variable, yield* source.evaluateAs(frame, variable));
+    else yield* assign(frame, place, yield* source.evaluate(frame));
+    return undefined;
+  };
+}
+
+export function readAssignment(parser: Parser): Compiled {
+  const { tokens } = parser;
+  const { current: first, position: start } = tokens;
+  const { variable, rest } = parser.variable();
+  parser.requireAssignable(variable, first);
+  const { current: afterName, position: pathStart } = tokens;
+  tokens.skipTo([':=', '=']);
+  const path =
+    rest
+      .slice(1)
+      .map((name) => `.${quoteIdentifier(name)}`)
+      .join('') + tokens.textFrom(pathStart);
+  tokens.next();
+  const { current, position } = tokens;
+  tokens.skipTo([';']);
+  if (tokens.position === position) throw tokens.syntaxError();
+  const source = parser.expressionOf(
+    tokens.textFrom(position),
+    current,
+    `PL/pgSQL assignment "${tokens.textFrom(start)}"`,
+  );
+  const place = { variable, field: rest[0] };
+  return {
+    name: 'assignment',
+    run: path === '' ? wholeAssignment(place, source) : partAssignment(parser, place, path, afterName.start, source),
+  };
+}

@@ -1,0 +1,77 @@
+/** IF and CASE. */
+import { BOOLEAN, typed, typeOf } from '../bound/build.ts';
+import { PgError } from '../errors.ts';
+import { TYPE } from '../facts/oids.ts';
+import type { Task } from '../runtime/task.ts';
+import type { Fragment } from './fragment.ts';
+import { type Frame, runAll, type Statement } from './frame.ts';
+import type { Variable } from './names.ts';
+import type { Compiled, Parser } from './parser.ts';
+
+interface Branch {
+  readonly condition: Fragment;
+  readonly body: readonly Statement[];
+}
+
+function* chooseBranch(frame: Frame, branches: readonly Branch[]): Task<readonly Statement[] | undefined> {
+  for (const { condition, body } of branches) if ((yield* condition.evaluateAs(frame, BOOLEAN)) === true) return body;
+  return undefined;
+}
+
+function readBranch(parser: Parser, condition = parser.expression('then')): Branch {
+  parser.tokens.expect('then');
+  return { condition, body: parser.statements() };
+}
+
+export function readIf(parser: Parser): Compiled {
+  const { tokens } = parser;
+  const branches: Branch[] = [];
+  while (tokens.accept(...(branches.length === 0 ? ['if'] : ['elsif', 'elseif']))) branches.push(readBranch(parser));
+  const otherwise = tokens.accept('else') && parser.statements();
+  tokens.expect('end', 'if');
+  return {
+    name: 'IF',
+    *run(frame) {
+      const body = (yield* chooseBranch(frame, branches)) ?? otherwise;
+      return body && (yield* runAll(frame, body));
+    },
+  };
+}
+
+/** The values after WHEN, as a test of the operand, which a record holds since only a run tells its type. */
+function readComparison(parser: Parser, holder: Variable): Fragment {
+  const { tokens } = parser;
+  const { current, position } = tokens;
+  tokens.skipTo(['then']);
+  return parser.inScope('block', undefined, () => {
+    parser.addName(holder.name, holder);
+    return parser.expressionOf(`"${holder.name}".value IN (${tokens.textFrom(position)})`, current);
+  });
+}
+
+export function readCase(parser: Parser): Compiled {
+  const { tokens } = parser;
+  tokens.expect('case');
+  const operand = tokens.peek() === 'when' ? undefined : parser.expression('when');
+  const holder = operand && parser.newVariable('CASE operand', typed(TYPE.record));
+  const branches: Branch[] = [];
+  do {
+    tokens.expect('when');
+    branches.push(readBranch(parser, holder && readComparison(parser, holder)));
+  } while (tokens.peek() === 'when');
+  const otherwise = tokens.accept('else') && parser.statements();
+  tokens.expect('end', 'case');
+  return {
+    name: 'CASE',
+    *run(frame) {
+      if (operand && holder) {
+        const { datum, as } = yield* operand.evaluate(frame);
+        frame.values[holder.slot] = { type: TYPE.record, values: [datum], fields: [{ name: 'value', ...typeOf(as) }] };
+      }
+      const body = (yield* chooseBranch(frame, branches)) ?? otherwise;
+      if (!body)
+        throw new PgError('case_not_found', 'case not found', { hint: 'CASE statement is missing ELSE part.' });
+      return yield* runAll(frame, body);
+    },
+  };
+}
