@@ -36,12 +36,12 @@ export class SessionStorage implements Storage {
   create(): StorageId {
     const id = this.host.nextStorageId++;
     this.session.transaction.onRollback(() => this.stores.free(id));
-    this.createdAtDepth().set(id, this.session.transaction.depth);
+    this.createdAt().set(id, this.session.transaction.position);
     return id;
   }
 
   isNewInSubtransaction(id: StorageId): boolean {
-    return this.createdAtDepth().get(id) === this.session.transaction.depth;
+    return this.session.transaction.isInCurrentSubtransaction(this.createdAt().get(id) ?? 0);
   }
 
   drop(id: StorageId): void {
@@ -96,7 +96,7 @@ export class SessionStorage implements Storage {
     if (this.redefined.size > 0) this.redefined.clear();
   }
 
-  private createdAtDepth(): Map<StorageId, number> {
+  private createdAt(): Map<StorageId, number> {
     return this.session.transaction.local(CREATED, () => new Map());
   }
 

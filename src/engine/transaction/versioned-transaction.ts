@@ -55,14 +55,14 @@ type Event =
 
 export class VersionedTransaction implements Transaction {
   xid: Xid = 0;
-  /** The number of open subtransactions. */
-  depth = 0;
   serializable: SerializableTransaction | undefined = undefined;
   /** The view of its first statement. */
   firstView: CommitView | undefined = undefined;
   hasExportedView = false;
   hasUsedSequence = false;
   private writeSet: WriteSet | undefined = undefined;
+  /** The open subtransactions, outermost first. */
+  private readonly savepoints: Savepoint[] = [];
   private command = 0;
   private hooksRun = 0;
   private readonly events: Event[] = [];
@@ -87,6 +87,19 @@ export class VersionedTransaction implements Transaction {
   get keepsOneView(): boolean {
     const { isolation } = this;
     return isolation === 'repeatable read' || isolation === 'serializable';
+  }
+
+  get depth(): number {
+    return this.savepoints.length;
+  }
+
+  /** A moment in the transaction, just after its latest lock or hook. */
+  get position(): number {
+    return this.events.length;
+  }
+
+  isInCurrentSubtransaction(position: number): boolean {
+    return position > (this.savepoints.at(-1)?.events ?? 0);
   }
 
   get writes(): WriteSet {
@@ -183,17 +196,19 @@ export class VersionedTransaction implements Transaction {
     const { catalog, settings } = this.host;
     this.claims = undefined;
     const marks = { writes: this.writeSet?.mark(), catalog: catalog.mark(), settings: settings.mark() };
-    return { depth: ++this.depth, events: this.events.length, ...marks };
+    const savepoint = { depth: this.depth + 1, events: this.events.length, ...marks };
+    this.savepoints.push(savepoint);
+    return savepoint;
   }
 
   release(savepoint: Savepoint): void {
-    this.depth = Math.min(this.depth, savepoint.depth - 1);
+    this.savepoints.length = Math.min(this.depth, savepoint.depth - 1);
   }
 
   /** The savepoint stays open. */
   rollbackTo(savepoint: Savepoint): void {
     const { catalog, settings, concurrency } = this.host;
-    this.depth = savepoint.depth;
+    this.savepoints.length = Math.min(this.depth, savepoint.depth);
     this.claims = undefined;
     const littered = this.writeSet?.undo(savepoint.writes) ?? [];
     for (const heap of littered) concurrency.reclaimer.considerSweep(heap);
