@@ -9,6 +9,7 @@ import { type Execution, type InputRow, newExecution, type RowStream } from '../
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Datum, Row } from '../types/datum.ts';
+import { observationOf } from './plan-observer.ts';
 import { queryProgram, rowProgram, singleRowProgram } from './program.ts';
 
 export interface CompiledQuery {
@@ -28,7 +29,10 @@ export function compileQuery(
   select: Select,
   commonTables: readonly CommonTable[] = [],
 ): CompiledQuery {
-  return { open: queryProgram(session, optimize(session, translateQuery(session, select, commonTables))) };
+  const { observer } = observationOf(session);
+  const planned = optimize(session, translateQuery(session, select, commonTables), observer?.steps);
+  observer?.onPlan(planned);
+  return { open: queryProgram(session, planned, observer?.profile) };
 }
 
 export function compileExpressions(

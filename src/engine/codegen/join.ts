@@ -1,7 +1,7 @@
 /** Joins of every type, by hashing one input or by running the right input again for each left row. */
 import type { Column, Columns } from '../plan/columns.ts';
 import { type Join, type JoinMethod, keepsRight, type Operator } from '../plan/operators.ts';
-import { columnsOfAll, freeColumnsOf, isDependent, outputsOf } from '../plan/properties.ts';
+import { columnsOfAll, freeColumnsOf, methodOf, outputsOf } from '../plan/properties.ts';
 import type { Compiler, Consume, Request } from './compiler.ts';
 import { whenAll } from './conditions.ts';
 import { funnel } from './funnel.ts';
@@ -11,13 +11,6 @@ import { type Binding, boundTo, NULL, type Scope } from './scope.ts';
 import { tooManyRows } from './subplan.ts';
 
 type HashMethod = Extract<JoinMethod, { kind: 'hash' }>;
-
-export function methodOf(join: Join): JoinMethod {
-  if (join.method) return join.method;
-  return isDependent(join)
-    ? { kind: 'dependent' }
-    : { kind: 'hash', build: 'right', keys: [], residual: join.conditions };
-}
 
 export function produceJoin(compiler: Compiler, join: Join, request: Request, consume: Consume): void {
   const method = methodOf(join);

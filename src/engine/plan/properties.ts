@@ -4,7 +4,7 @@ import { operandsOf } from '../bound/operands.ts';
 import { routinesOf, type Volatility } from '../bound/volatility.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import { type Column, type Columns, isColumn, isSubplan, overlaps } from './columns.ts';
-import { type Join, keepsRight, type Operator } from './operators.ts';
+import { type Join, type JoinMethod, keepsRight, type Operator } from './operators.ts';
 import { expressionsOf, inputsOf } from './traverse.ts';
 
 const columnsIn = (items: readonly { readonly column: Column }[]) => items.map(({ column }) => column);
@@ -84,6 +84,14 @@ export function freeColumnsOf(plan: Operator): Columns {
 
 export const isDependent = ({ left, right }: Pick<Join, 'left' | 'right'>): boolean =>
   freeColumnsOf(right).size > 0 && overlaps(freeColumnsOf(right), outputsOf(left));
+
+/** Until the optimizer has chosen, a join is a nested loop. */
+export function methodOf(join: Join): JoinMethod {
+  if (join.method) return join.method;
+  return isDependent(join)
+    ? { kind: 'dependent' }
+    : { kind: 'hash', build: 'right', keys: [], residual: join.conditions };
+}
 
 /** Of one node, apart from its operands. */
 export function ownVolatility(catalog: Catalog, expression: Expression): Volatility {

@@ -33,6 +33,8 @@ export interface StatementResult {
 export interface PreparedStatement {
   /** `columns` is absent for a statement that gives no rows. */
   describe(): Task<{ readonly parameterTypes: readonly Oid[]; readonly columns?: readonly ResultColumn[] }>;
+  /** For a query, just after `describe`: checks the privileges and makes the plan, without running it. */
+  compile?(): void;
   /** Takes the locks and checks the privileges. Writes are complete on return; a SELECT runs as its rows are read. */
   execute(parameters: readonly Datum[], options?: ExecuteOptions): Task<StatementResult>;
 }
