@@ -104,6 +104,7 @@ cases:
       select variance(n), var_pop(big), stddev(exact), stddev_pop(approximate), var_samp(tie::int2), stddev(1), var_pop(0.0) from t;
       select corr(n, approximate), covar_pop(n, exact), regr_slope(exact, n), regr_intercept(exact, n), regr_r2(n, tie), regr_count(n, null) from t;
       select count(*), sum(n), avg(exact), stddev(n), bool_and(true), max(n), string_agg('a', ','), mode() within group (order by n) from t where false;
+      select min(v), max(v), max(v::text::numeric) from unnest('{"1 ",1,1.0}'::bpchar[]) v;
       select bit_and(n), bit_or(big), bit_xor(n::bit(6)), every(n > 0), bool_or(n > 30), string_agg(n::text, nullif(tie, 0)::text order by n) from t;
       select sum(v), avg(v), var_pop(v), avg(v::float8), var_pop(v::float8) from unnest('{1,inf}'::numeric[]) v;
       select percentile_cont(0.3) within group (order by exact), percentile_disc(array[0, 0.5, null, 1]) within group (order by n desc),

@@ -52,7 +52,7 @@ cases:
       select upper(w), lower(w), initcap(w), casefold(w), w ilike 'Ä' from (select w collate pg_unicode_fast w from words) s;
       select upper(w), lower(w), initcap(w) from (select w collate "tr-x-icu" w from words) s;
       create collation caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
-      create collation natural_order (provider = icu, locale = 'en-u-kn');
+      create collation natural_order (provider = icu, locale = 'en-u-kn-true');
       select w from words order by w collate natural_order;
       select count(distinct w collate caseless), count(*) filter (where w = 'A' collate caseless) from words;
       select 'ABC' like 'a_c' collate caseless, 'xABC' like '%b%' collate caseless, strpos('xAB' collate caseless, 'ab'), replace('aAb' collate caseless, 'a', '-');

@@ -120,8 +120,12 @@ function fromRole(routine: Routine, role: Role, resolve: Resolve): Implementatio
   }
 }
 
-/** The later of two equal values wins, which shows in the scale of a numeric. */
-function chooser(compare: Compare, smaller: boolean): (kept: Datum, next: Datum) => Datum {
+/** The later of two equal values wins, which shows in the scale of a numeric. Of two padded strings, the earlier does. */
+function chooser(compare: Compare, smaller: boolean, type?: Oid): (kept: Datum, next: Datum) => Datum {
+  if (type === TYPE.bpchar) {
+    const choose = chooser(compare, smaller);
+    return (kept, next) => choose(next, kept);
+  }
   if (smaller) return (kept, next) => (compare(kept, next) < 0 ? kept : next);
   return (kept, next) => (compare(kept, next) > 0 ? kept : next);
 }
@@ -146,7 +150,7 @@ function extremeAggregate(routine: Routine, sortOperator: Oid): Implementation {
   const role = roleOf(builtin('operator', sortOperator)?.routine ?? 0);
   const smaller = role?.kind === 'comparison' && role.strategy === LESS;
   return aggregate<Datum>((site) => {
-    const choose = chooser(defaultOrder(routine, site), smaller);
+    const choose = chooser(defaultOrder(routine, site), smaller, routine.resultType);
     return {
       skipsNulls: true,
       start: () => null,
@@ -171,7 +175,7 @@ export function derivedImplementation(routine: Routine, resolve: Resolve): Imple
   if (role) return fromRole(routine, role, resolve);
   if (routine.aggregate?.sortOperator) return extremeAggregate(routine, routine.aggregate.sortOperator);
   if (/(?:larger|smaller)$/.test(routine.name)) {
-    return atSite((site) => chooser(defaultOrder(routine, site), routine.name.endsWith('smaller')));
+    return atSite((site) => chooser(defaultOrder(routine, site), routine.name.endsWith('smaller'), routine.resultType));
   }
   return modifierFunction(routine);
 }

@@ -54,7 +54,8 @@ export function routineImplementation(session: Session, routine: Routine): Imple
   const isUsers = routine.oid >= FIRST_USER_OID;
   const builtin = isUsers && routine.aggregate ? undefined : builtinImplementation(routine);
   if (builtin) return builtin;
-  if (isUsers && routine.aggregate) return userAggregate(session, routine, routine.aggregate);
+  if (routine.aggregate && (isUsers || routine.extension || routine.unlisted))
+    return userAggregate(session, routine, routine.aggregate);
   if (!isUsers || routine.language === LANGUAGE.internal || routine.language === LANGUAGE.c) {
     throw unsupported(/xml|xpath/.test(routine.name) ? 'XML' : `function ${routine.name}`);
   }

@@ -24,19 +24,17 @@ import { numericTypes } from './numbers/numeric-type.ts';
 import { rangeTypes } from './range/family.ts';
 import { recordTypes } from './record/family.ts';
 import { locationTypes } from './system/locations.ts';
-import { snapshotTypes } from './system/snapshot.ts';
 import { regTypes } from './system/reg-types.ts';
+import { snapshotTypes } from './system/snapshot.ts';
 import { textTypes } from './text/text-types.ts';
 import { textSearchTypes } from './text-search/family.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
-  citextTypes,
-  vectorTypes,
-  regTypes,
   arrayTypes,
   bitTypes,
   booleanTypes,
   byteaTypes,
+  citextTypes,
   datetimeTypes,
   enumTypes,
   floatTypes,
@@ -45,15 +43,17 @@ const FAMILIES: readonly TypeFamily[] = [
   integerTypes,
   jsonTypes,
   locationTypes,
-  snapshotTypes,
   macAddressTypes,
   moneyTypes,
   numericTypes,
   rangeTypes,
   recordTypes,
+  regTypes,
+  snapshotTypes,
   textSearchTypes,
   textTypes,
   uuidTypes,
+  vectorTypes,
 ];
 
 const BEHAVIOURS = Symbol('type behaviours');

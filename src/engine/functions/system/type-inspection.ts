@@ -25,10 +25,16 @@ const REG_TYPES = [
   'regtype',
 ] as const;
 
+const HARD_NAME_ERRORS = [
+  'syntax_error',
+  'feature_not_supported',
+  'insufficient_privilege',
+  'invalid_parameter_value',
+] as const;
+
 /** A name that cannot even be looked up is still an error, and so is one raised by a function in a domain's check. */
 function isSoft(error: PgError, readsName: boolean): boolean {
-  if (readsName)
-    return !error.is('syntax_error') && !error.is('feature_not_supported') && !error.is('insufficient_privilege');
+  if (readsName) return !HARD_NAME_ERRORS.some((condition) => error.is(condition));
   return !error.is('raise_exception') && !error.is('division_by_zero') && !error.message.endsWith(' is not supported');
 }
 
