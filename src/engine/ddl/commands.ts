@@ -1,18 +1,32 @@
 import type { Command, Commands } from '../runtime/statement.ts';
 import { alterDefaultPrivileges, grantOrRevoke } from './access/grant.ts';
+import { grantOrRevokeRoles } from './access/membership.ts';
+import { alterDatabaseSettings, alterRole, alterRoleSettings, createRole } from './access/role.ts';
+import { dropOwned, dropRoles, reassignOwned } from './access/role-holdings.ts';
+import { alterTable } from './alter-table/alter-table.ts';
 import { tagFor } from './command-tags.ts';
+import { commentOn, securityLabel } from './comment.ts';
 import { alterDatabase, createDatabase, dropDatabase } from './database.ts';
 import { dropStatement } from './drop-statement.ts';
+import * as foreignData from './foreign-data.ts';
 import { createIndex } from './index/create-index.ts';
+import { cluster, reindex } from './index/maintenance.ts';
 import { alterOperatorFamily, createOperatorClass, createOperatorFamily } from './operator-class.ts';
+import { alterOwner } from './owner.ts';
+import { alterPolicy, createPolicy } from './policy.ts';
+import { rename } from './rename.ts';
+import { createRule } from './rule.ts';
+import { createSchema } from './schema.ts';
 import { SchemaChange } from './schema-change.ts';
 import { alterSequence, createSequence } from './sequence.ts';
+import { setSchema } from './set-schema.ts';
 import { alterStatistics, createStatistics } from './statistics.ts';
 import { createTable } from './table/create-table.ts';
 import { createTableAs, refreshMaterializedView } from './table/create-table-as.ts';
 import { truncate } from './table/truncate.ts';
 import { createTrigger } from './trigger.ts';
 import { createComposite } from './type/composite.ts';
+import { alterDomain, createDomain } from './type/domain.ts';
 import { alterEnum, createEnum } from './type/enum.ts';
 import { createRange } from './type/range.ts';
 import { vacuum } from './vacuum.ts';
@@ -31,28 +45,62 @@ function defining<Statement>(
 }
 
 export const ddlCommands: Commands = {
+  AlterDatabaseSetStmt: defining('ALTER DATABASE', alterDatabaseSettings),
   AlterDatabaseStmt: defining('ALTER DATABASE', alterDatabase),
   AlterDefaultPrivilegesStmt: defining('ALTER DEFAULT PRIVILEGES', alterDefaultPrivileges),
+  AlterDomainStmt: defining('ALTER DOMAIN', alterDomain),
   AlterEnumStmt: defining('ALTER TYPE', alterEnum),
+  AlterFdwStmt: defining('ALTER FOREIGN DATA WRAPPER', foreignData.alterWrapper),
+  AlterForeignServerStmt: defining('ALTER SERVER', foreignData.alterForeignServer),
+  AlterObjectSchemaStmt: defining(({ objectType }) => tagFor('ALTER', objectType), setSchema),
   AlterOpFamilyStmt: defining('ALTER OPERATOR FAMILY', alterOperatorFamily),
+  AlterOwnerStmt: defining(({ objectType }) => tagFor('ALTER', objectType), alterOwner),
+  AlterPolicyStmt: defining('ALTER POLICY', alterPolicy),
+  AlterRoleSetStmt: defining('ALTER ROLE', alterRoleSettings),
+  AlterRoleStmt: defining('ALTER ROLE', alterRole),
   AlterSeqStmt: defining('ALTER SEQUENCE', alterSequence),
   AlterStatsStmt: defining('ALTER STATISTICS', alterStatistics),
+  AlterTableStmt: defining(({ objtype }) => tagFor('ALTER', objtype), alterTable),
+  AlterUserMappingStmt: defining('ALTER USER MAPPING', foreignData.alterUserMapping),
+  ClusterStmt: defining('CLUSTER', cluster),
+  CommentStmt: defining('COMMENT', commentOn),
   CompositeTypeStmt: defining('CREATE TYPE', createComposite),
   CreatedbStmt: defining('CREATE DATABASE', createDatabase),
+  CreateDomainStmt: defining('CREATE DOMAIN', createDomain),
   CreateEnumStmt: defining('CREATE TYPE', createEnum),
+  CreateFdwStmt: defining('CREATE FOREIGN DATA WRAPPER', foreignData.createWrapper),
+  CreateForeignServerStmt: defining('CREATE SERVER', foreignData.createForeignServer),
+  CreateForeignTableStmt: defining('CREATE FOREIGN TABLE', foreignData.createForeignTable),
   CreateOpClassStmt: defining('CREATE OPERATOR CLASS', createOperatorClass),
   CreateOpFamilyStmt: defining('CREATE OPERATOR FAMILY', createOperatorFamily),
+  CreatePolicyStmt: defining('CREATE POLICY', createPolicy),
   CreateRangeStmt: defining('CREATE TYPE', createRange),
+  CreateRoleStmt: defining('CREATE ROLE', createRole),
+  CreateSchemaStmt: defining('CREATE SCHEMA', createSchema),
   CreateSeqStmt: defining('CREATE SEQUENCE', createSequence),
   CreateStatsStmt: defining('CREATE STATISTICS', createStatistics),
   CreateStmt: defining('CREATE TABLE', createTable),
   CreateTableAsStmt: { run: createTableAs },
   CreateTrigStmt: defining('CREATE TRIGGER', createTrigger),
+  CreateUserMappingStmt: defining('CREATE USER MAPPING', foreignData.createUserMapping),
   DropdbStmt: defining('DROP DATABASE', dropDatabase),
+  DropOwnedStmt: defining('DROP OWNED', dropOwned),
+  DropRoleStmt: defining('DROP ROLE', dropRoles),
   DropStmt: defining(({ removeType }) => tagFor('DROP', removeType), dropStatement),
+  DropUserMappingStmt: defining('DROP USER MAPPING', foreignData.dropUserMapping),
+  GrantRoleStmt: defining(({ is_grant }) => (is_grant ? 'GRANT ROLE' : 'REVOKE ROLE'), grantOrRevokeRoles),
   GrantStmt: defining(({ is_grant }) => (is_grant ? 'GRANT' : 'REVOKE'), grantOrRevoke),
+  ImportForeignSchemaStmt: defining('IMPORT FOREIGN SCHEMA', foreignData.importForeignSchema),
   IndexStmt: defining('CREATE INDEX', createIndex),
+  ReassignOwnedStmt: defining('REASSIGN OWNED', reassignOwned),
   RefreshMatViewStmt: defining('REFRESH MATERIALIZED VIEW', refreshMaterializedView),
+  ReindexStmt: defining('REINDEX', reindex),
+  RenameStmt: defining(
+    ({ renameType, relationType }) => tagFor('ALTER', renameType === 'OBJECT_COLUMN' ? relationType : renameType),
+    rename,
+  ),
+  RuleStmt: defining('CREATE RULE', createRule),
+  SecLabelStmt: defining('SECURITY LABEL', securityLabel),
   TruncateStmt: {
     *run(statement, { session }) {
       yield* truncate(session, statement);

@@ -5,11 +5,12 @@ import { PgError } from '../errors.ts';
 import type { Condition } from '../facts/sqlstates.ts';
 import type { Session } from '../runtime/session.ts';
 import type { LockMode } from '../runtime/transaction.ts';
+import type { Catalog } from '../schema/catalog.ts';
 import type { AccessMethod, ObjectKind, ObjectOf, Role } from '../schema/object.ts';
 import { PUBLIC_ROLE } from '../schema/object-base.ts';
 import { KIND_NOUNS } from '../schema/object-nouns.ts';
 import { requireOwner, requirePrivilege } from '../schema/privileges.ts';
-import type { Column, Relation } from '../schema/relation.ts';
+import type { Column, Index, Relation } from '../schema/relation.ts';
 import {
   creationNamespace,
   findAllInPath,
@@ -107,6 +108,13 @@ export function findToAlter(session: Session, name: RangeVar = {}, missingOk = f
   const relation = missingOk ? findRelation(session, name) : lookupRelation(session, name);
   if (!relation) session.notice(`relation "${name.relname}" does not exist, skipping`);
   return relation;
+}
+
+export function lookupIndexOf(catalog: Catalog, table: Relation, name: string | undefined): Index {
+  const index = catalog.named('relation', name ?? '').find(({ namespace }) => namespace === table.namespace);
+  if (!index) throw new PgError('undefined_object', `index "${name}" for table "${table.name}" does not exist`);
+  if (index.form !== 'index') throw new PgError('wrong_object_type', `"${index.name}" is not an index`);
+  return index;
 }
 
 export const isSystemColumn = (relation: Relation, name: string): boolean =>

@@ -14,6 +14,7 @@ export const isOthersTemporary = (session: Session, relation: Relation): boolean
 export function requireIdle(session: Session, relation: Relation, command: string): void {
   const refuse = (reason: string) =>
     new PgError('object_in_use', `cannot ${command} "${relation.name}" because ${reason}`);
+  if (session.cursors.uses(relation.oid)) throw refuse('it is being used by active queries in this session');
   if (hasPendingTriggers(session, relation.oid)) throw refuse('it has pending trigger events');
 }
 

@@ -274,3 +274,14 @@ export function readColumnDefinition(session: Session, definition: ColumnDef, cl
     optionsOnly: !definition.typeName,
   };
 }
+
+export function traitsOf(relation: Relation): TableTraits {
+  const table = relation.form === 'table' ? relation : undefined;
+  return {
+    name: relation.name,
+    partitioned: !!table?.partitionKey,
+    foreign: !!table?.foreign,
+    typed: !!table?.ofType,
+    partition: !!table?.partitionBound,
+  };
+}
