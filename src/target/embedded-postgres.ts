@@ -123,13 +123,13 @@ async function usableInstallation(work: string): Promise<Installation> {
   }
 }
 
-async function startIn(work: string): Promise<Required<Target>> {
+async function startIn(work: string, overrides: Readonly<Record<string, string>>): Promise<Required<Target>> {
   const { bin, spawnOptions } = await usableInstallation(work);
   const data = join(work, 'data');
   await runProgram(join(bin, 'initdb'), [...INITDB_FLAGS, '-D', data], spawnOptions).catch((error: Error) => {
     throw new UserError(`the embedded PostgreSQL could not make its data folder: ${error.message.trim()}`);
   });
-  const settings = Object.entries(SETTINGS).map(([name, value]) => `--${name}=${value}`);
+  const settings = Object.entries({ ...SETTINGS, ...overrides }).map(([name, value]) => `--${name}=${value}`);
   const launch = (port: number) => ({
     program: join(bin, 'postgres'),
     args: ['-D', data, '-p', String(port), ...settings],
@@ -139,7 +139,7 @@ async function startIn(work: string): Promise<Required<Target>> {
   return startProcessTarget('postgres', 'postgres', launch, {});
 }
 
-export async function startEmbeddedPostgres(): Promise<Target> {
+export async function startEmbeddedPostgres(settings: Readonly<Record<string, string>> = {}): Promise<Target> {
   const work = makeWorkFolder();
   const release = clearAtExit({ kind: 'folder', path: work });
   const removeWork = () => {
@@ -147,7 +147,7 @@ export async function startEmbeddedPostgres(): Promise<Target> {
     release();
   };
   try {
-    const server = await startIn(work);
+    const server = await startIn(work, settings);
     const stopServer = server.stop;
     return Object.assign(server, { stop: () => stopServer().finally(removeWork) });
   } catch (error) {

@@ -9,16 +9,16 @@ const client = await open(server.url);
 
 t.test('what is too deep or too large fails alone', async (t) => {
   await client.query(`create function endless(n int) returns int language sql as 'select endless(n + 1)'`);
-  const failures = {
-    [`select ${'1+'.repeat(100_000)}1`]: '54001',
-    [`select ${'1+'.repeat(3000)}'x'`]: /54001|22P02/,
-    [`select ${'('.repeat(20_000)}1${')'.repeat(20_000)}`]: '42601',
-    'select endless(1)': '54001',
-    [`select repeat('[', 200000)::jsonb`]: '54001',
-    [`select repeat('x', 1000000000) || repeat('x', 1000000000)`]: '54000',
-    'select array_agg(array[n, n]::text) from (select generate_series(1, 100000000) n) s': '53200',
-  };
-  for (const [sql, code] of Object.entries(failures)) {
+  const failures = [
+    [`select ${'1+'.repeat(100_000)}1`, '54001'],
+    [`select ${'1+'.repeat(3000)}'x'`, /54001|22P02/],
+    [`select ${'('.repeat(20_000)}1${')'.repeat(20_000)}`, '42601'],
+    ['select endless(1)', '54001'],
+    [`select repeat('[', 200000)::jsonb`, '54001'],
+    [`select repeat('x', 1000000000) || repeat('x', 1000000000)`, '54000'],
+    ['select array_agg(array[n, n]::text) from (select generate_series(1, 100000000) n) s', '53200'],
+  ] as const;
+  for (const [sql, code] of failures) {
     await t.rejects(client.query(sql), { code }, sql.slice(0, 40));
     t.equal(await client.value('select 1'), 1);
   }
