@@ -111,9 +111,9 @@ export class Compiler {
     this.atDepth(0, () => this.pipeline(body));
   }
 
-  /** Emits code that stands in a loop which is not one over rows. */
-  repeatedly(body: () => void): void {
-    this.atDepth(this.depth + 1, body);
+  /** Emits code that may run many times, although it is not a consumer of rows. */
+  repeatedly<T>(body: () => T): T {
+    return this.atDepth(this.depth + 1, body);
   }
 
   /** Emits code that fills `state` variables from a plan's rows. If the rows cannot differ, it runs only the first time. */

@@ -101,7 +101,7 @@ export function emitExpression(compiler: Compiler, expression: Expression, scope
     case 'currentOf':
       throw new PgError('feature_not_supported', 'WHERE CURRENT OF is not supported for this table type');
     case 'subquery':
-      return emitSubplan(compiler, expression as Subplan, scope);
+      return compiler.repeatedly(() => emitSubplan(compiler, expression as Subplan, scope));
     case 'aggregate':
     case 'grouping':
     case 'window':

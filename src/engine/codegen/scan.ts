@@ -104,6 +104,8 @@ function produceTableRows(compiler: Compiler, scan: Scan, scope: Scope, consume:
       code.block(`for (const ${row} of ${candidatesOf(compiler, access, source, scope)})`, () => {
         compiler.tick();
         code.line(`if (!${table.heap}.isVisible(${row}, execution.snapshot)) continue;`);
+        const fetching = code.constant(`${table.heap}.fetch(${row})`, 'fetching');
+        code.line(`if (${fetching} !== undefined) yield ${fetching};`);
         consumeRow(bindStoredRow(compiler, scan, table, row, scope), () => row);
       });
     } else {

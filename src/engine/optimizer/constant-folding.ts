@@ -2,6 +2,7 @@
  * Computes what is known before the query runs. An error on the way is the query's error, as in PostgreSQL, even if no
  * row would have reached the expression; but a branch that a constant rules out is dropped unseen.
  */
+
 import { BOOLEAN, constant, FALSE, not, selectOf, TRUE, typeOf } from '../bound/build.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { mapOperands, operandsOf } from '../bound/operands.ts';
@@ -9,6 +10,7 @@ import { routinesOf } from '../bound/volatility.ts';
 import { rowProgram } from '../codegen/program.ts';
 import { TYPE } from '../facts/oids.ts';
 import { newColumn, type Subplan } from '../plan/columns.ts';
+import type { Operator } from '../plan/operators.ts';
 import { ownVolatility } from '../plan/properties.ts';
 import { bindCall } from '../runtime/operators/call-site.ts';
 import type { Session } from '../runtime/session.ts';
@@ -114,9 +116,14 @@ function simplifyCall(session: Session, call: ExpressionOf<'call' | 'operator'>)
     : computedOnce(call);
 }
 
+const COMPUTED_ONCE = 'computed once';
+
+export const isComputedOnce = (plan: Operator): boolean =>
+  plan.kind === 'values' && plan.columns[0]?.name === COMPUTED_ONCE;
+
 /** A function that runs SQL cannot run while the plan is made, so it runs once, as a subquery would. */
 function computedOnce(call: Expression): Subplan {
-  const column = newColumn('constant', call);
+  const column = newColumn(COMPUTED_ONCE, call);
   const plan = { kind: 'values', columns: [column], rows: [[call]] } as const;
   return { kind: 'subquery', form: 'scalar', query: selectOf(0, [], []), plan, outputs: [column], ...typeOf(call) };
 }

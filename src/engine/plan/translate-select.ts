@@ -1,4 +1,5 @@
 /** A Select's clauses, in the order in which SQL applies them. */
+
 import { conjunctsOf, typed } from '../bound/build.ts';
 import { sameExpression } from '../bound/equal.ts';
 import type { Expression, OrderedExpression } from '../bound/expression.ts';
@@ -15,6 +16,7 @@ import { lockRows, rowIdentities } from './translate-locks.ts';
 import { translateWith } from './translate-with.ts';
 import { type GroupingScope, type Planned, Translation, type WindowFunctions } from './translation.ts';
 import { hasSubplan } from './traverse.ts';
+import { requireGroupable } from './unimplementable.ts';
 
 export interface TranslatedQuery extends Planned {
   readonly features: Translation['features'];
@@ -72,6 +74,7 @@ function translateTargets(
     ({ expression }, position) =>
       grouped?.outputs[grouping?.keys.indexOf(position) ?? -1] ?? translation.expression(expression),
   );
+  if (grouped?.plan.kind === 'groupBy') requireGroupable(translation.catalog, grouped.plan);
   for (const position of windowOrder(select)) {
     if (functions[position].length > 0)
       plan = translateWindow(translation, select.windows[position], functions[position], plan);
@@ -111,7 +114,7 @@ function translateGrouping(translation: Translation, select: Select, grouping: G
   };
 }
 
-/** PostgreSQL's order, which decides that of ties: windows on later keys first, and of two alike, the longer. */
+/** PostgreSQL's order, which decides that of ties: windows on later or descending keys first, and of two alike, the longer. */
 function windowOrder(select: Select): number[] {
   if (select.windows.length < 2) return select.windows.map((_, position) => position);
   const known = [...select.orderBy.map(({ target }) => target), ...(select.grouping?.keys ?? [])].map(
@@ -122,7 +125,7 @@ function windowOrder(select: Select): number[] {
     return position >= 0 ? position : known.push(key) - 1;
   };
   const signatures = select.windows.map(({ partitionBy, orderBy }) => {
-    const ordered = orderBy.map(({ expression }) => numberOf(expression));
+    const ordered = orderBy.map(({ expression, descending }) => numberOf(expression) + (descending ? 0.5 : 0));
     return [...partitionBy.map(numberOf), ...ordered];
   });
   const compare = (left: number[], right: number[]) => {

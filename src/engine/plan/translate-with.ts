@@ -1,4 +1,5 @@
 /** WITH items. One that is read once and has no effects stands in for its name, as in PostgreSQL; others are shared. */
+
 import type { RangeId } from '../bound/expression.ts';
 import type { CommonTable, Query, Select } from '../bound/query.ts';
 import { visitQuery } from '../bound/walk.ts';
@@ -8,6 +9,7 @@ import type { Branch, Operator } from './operators.ts';
 import { ownVolatility } from './properties.ts';
 import { translateOperand } from './translate-from.ts';
 import type { Planned, Translation } from './translation.ts';
+import { requireHashableRecursion } from './unimplementable.ts';
 
 /** How often each item is read by the query, or by an item that the query comes to read. */
 function countReferences(tables: readonly CommonTable[], user: Select): Map<RangeId, number> {
@@ -63,6 +65,7 @@ function translateRecursion(translation: Translation, table: CommonTable, query:
   translation.commonTables.set(table.id, { kind: 'shared', rows, previousRound });
   return translateWith(translation, query.with, { ...query, with: [] }, false, () => {
     const columns = union.columns.map((column, index) => newColumn(table.columns[index]?.name ?? column.name, column));
+    if (!union.all) requireHashableRecursion(translation.catalog, columns);
     const branches = [union.left, union.right].map((operand) => translateOperand(translation, operand));
     return { plan: { kind: 'recursion', table: previousRound, all: union.all, columns, branches }, outputs: columns };
   });

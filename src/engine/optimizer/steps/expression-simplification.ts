@@ -4,7 +4,7 @@ import { filtered, type Operator } from '../../plan/operators.ts';
 import { outputsOf } from '../../plan/properties.ts';
 import { mapChildren, mapExpressions } from '../../plan/traverse.ts';
 import { factoredConjuncts } from '../condition-algebra.ts';
-import { simplify } from '../constant-folding.ts';
+import { isComputedOnce, simplify } from '../constant-folding.ts';
 import type { Optimization, Step } from '../step.ts';
 
 export const expressionSimplification: Step = { name: 'ExpressionSimplification', apply: simplifyPlan };
@@ -15,6 +15,7 @@ const neverHolds = (conditions: readonly Expression[]) => conditions.some(({ kin
 /** An operator's own expressions come first, so that a subquery in a branch that is dropped is never looked at. */
 function simplifyPlan(original: Operator, optimization: Optimization): Operator {
   const { session, catalog } = optimization;
+  if (isComputedOnce(original)) return original;
   const own = mapExpressions(original, (expression) => simplify(session, expression));
   const plan = mapChildren(own, (child) => simplifyPlan(child, optimization));
   if (plan.kind !== 'filter' && plan.kind !== 'join') return plan;

@@ -1,10 +1,12 @@
 /** Chooses how each operator runs: hash, index or nested-loop joins, index scans, and sorts that keep only the first rows. */
+
 import type { Expression } from '../../bound/expression.ts';
 import { isSubset } from '../../plan/columns.ts';
 import { comparisonOf, joinKeyOf } from '../../plan/equality.ts';
 import { type Join, joined, type Operator, type OperatorOf, type Scan, singleRow } from '../../plan/operators.ts';
 import { columnsOf, freeColumnsOf, isLeakproof, isVolatile, isVolatilePlan, outputsOf } from '../../plan/properties.ts';
 import { mapChildren } from '../../plan/traverse.ts';
+import { requireFullJoinKey } from '../../plan/unimplementable.ts';
 import { bestAccess, orderedAccess } from '../access-paths.ts';
 import { Costs } from '../costs.ts';
 import { withoutDeterminedKeys } from '../group-keys.ts';
@@ -48,6 +50,7 @@ class Mapping {
   };
 
   private ofJoin(join: Join): Operator {
+    if (join.type === 'full') requireFullJoinKey(this.optimization.catalog, join);
     return mapChildren(join.method ? join : this.costs.cheapest(join).join, this.of);
   }
 
