@@ -133,3 +133,18 @@ cases:
         pg_get_function_result(oid)
         from pg_proc where proname in ('f1', 'f2', 'f3', 'p1');
       select pg_get_function_arguments(oid) from pg_proc where proname in ('percentile_disc', 'rank', 'jsonb_set');
+
+  - name: joins keep their meaning when their tables change
+    steps: |
+      create table l (k int, a int);
+      create table r (k int, b int, unused int);
+      create view aliased as select k, a, b from (l join r using (k)) j;
+      create view merged as select k, a, other.k as o from l full join r using (k), (select 1) other (k);
+      create view twice as select one.a, two.b from (l full join r using (k)) one, l l2 full join r two using (k);
+      alter table l add b int;
+      alter table r rename k to renamed;
+      alter table r add k text;
+      alter table r drop unused;
+      select * from shown('aliased') union all select * from shown('merged') union all select * from shown('twice');
+      create view fields as select y from unnest(array[]::pair[]);
+      alter type pair drop attribute y;

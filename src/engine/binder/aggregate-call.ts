@@ -1,6 +1,6 @@
 import type { FuncCall, GroupingFunc } from 'libpg-query';
 import { typed } from '../bound/build.ts';
-import { sameExpression } from '../bound/equal.ts';
+import { sameExpression, withoutImplicitCasts } from '../bound/equal.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { operandsOf } from '../bound/operands.ts';
 import { findExpression, findOperand, isSetCall, visitExpression } from '../bound/walk.ts';
@@ -138,11 +138,12 @@ function plainParts(scope: Scope, node: FuncCall, given: readonly Expression[]):
   const keys = bodiesOf(node.agg_order, 'SortBy').map((sortBy) => orderBy(session, scope.bind(sortBy.node), sortBy));
   if (!node.agg_distinct) return { args: given, orderBy: keys };
   const args = given.map((arg) => withKnownType(session, arg));
-  const stray = keys.find((key) => !args.some((arg) => sameExpression(arg, key.expression)));
-  if (stray) {
+  const sorted = keys.map((key) => {
+    const expression = args.find((arg) => sameExpression(withoutImplicitCasts(arg), key.expression));
+    if (expression) return { ...key, expression };
     const message = 'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list';
-    throw new PgError('invalid_column_reference', message, { location: startOf(stray.expression) });
-  }
+    throw new PgError('invalid_column_reference', message, { location: startOf(key.expression) });
+  });
   for (const arg of args) {
     requireGroupable(session, arg);
     if (defaultOperators(scope.catalog, arg.type).less !== undefined) continue;
@@ -155,7 +156,7 @@ function plainParts(scope: Scope, node: FuncCall, given: readonly Expression[]):
       },
     );
   }
-  return { args, orderBy: keys };
+  return { args, orderBy: sorted };
 }
 
 function orderedSetParts(scope: Scope, node: FuncCall, all: readonly Expression[]): AggregateParts {

@@ -33,7 +33,9 @@ function lockedRange(
   clause: string,
 ): RangeId {
   if (schemaname) throw new PgError('syntax_error', `${clause} must specify unqualified relation names`, { location });
-  const item = scope.everyItem.find(({ name, nameVisible }) => name === relname && nameVisible);
+  const item = [...scope.items, ...scope.everyItem.filter(({ range }) => range)].find(
+    ({ name, nameVisible }) => name === relname && nameVisible,
+  );
   if (!item) {
     throw new PgError('undefined_table', `relation "${relname}" in ${clause} clause not found in FROM clause`, {
       location,

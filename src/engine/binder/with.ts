@@ -93,8 +93,8 @@ function bindCommonTable(scope: Scope, item: CommonTableExpr, recursive: boolean
   }
   const output = outputColumns(targetsOfQuery(query));
   if (table.columns) {
-    requireStableTypes(scope, item, table.columns, output);
     requireNoRecursiveAggregate(query, table);
+    requireStableTypes(scope, item, table.columns, output);
   } else {
     if (query.kind === 'select' || query.returning) setColumns(output);
     scope.commonTables.push(table);

@@ -14,7 +14,6 @@ interface ColumnName {
 
 /** Undefined unless the expression is printed as a column. */
 export function columnNameOf(printer: Printer, expression: Expression): ColumnName | undefined {
-  if (expression.kind !== 'column' && expression.kind !== 'coalesce') return undefined;
   const throughJoin = printer.names.joinColumn(expression);
   if (throughJoin || expression.kind !== 'column') return throughJoin;
   const { attnum } = expression;

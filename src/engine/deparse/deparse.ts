@@ -3,9 +3,10 @@ import { type Expression, OLD_ROW, OWN_ROW } from '../bound/expression.ts';
 import type { Query } from '../bound/query.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Relation } from '../schema/relation.ts';
+import { ownColumnNames } from './column-names.ts';
 import { printExpression } from './expression.ts';
 import { printModification } from './modification.ts';
-import { Names, ownColumnNames } from './names.ts';
+import { Names } from './names.ts';
 import { Printer, type PrintSteps, type Style } from './printer.ts';
 import { printSelect } from './select.ts';
 

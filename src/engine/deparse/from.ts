@@ -15,6 +15,9 @@ import { INDENT, type Printer } from './printer.ts';
 export const nameList = (names: readonly (string | undefined)[]): string =>
   names.flatMap((name) => (name === undefined ? [] : quoteIdentifier(name))).join(', ');
 
+const currentNames = (printer: Printer, item: FromItem) =>
+  printer.names.columnsOf(item).columns.map(({ name }) => name);
+
 export function relationName(printer: Printer, range: RelationRange): string {
   const relation = printer.catalog.get('relation', range.relation);
   return printer.names.isCommonTable(relation.name)
@@ -86,7 +89,8 @@ function isLateral(range: Range, siblings: readonly Range[]): boolean {
 
 /** Empty where the range goes by its own name. */
 export function aliasText(printer: Printer, range: Range, keyword = ''): string {
-  const { name, renamed } = required(printer.names.range(range.id), 'the name of a range');
+  const { name } = required(printer.names.range(range.id), 'the name of a range');
+  const { renamed } = printer.names.columnsOf(range);
   const own = range.kind === 'relation' ? printer.catalog.get('relation', range.relation).name : range.name;
   const isNamedByItself =
     (range.kind === 'relation' || range.kind === 'commonTable') && !range.alias && !renamed && name === own;
@@ -94,7 +98,8 @@ export function aliasText(printer: Printer, range: Range, keyword = ''): string 
 }
 
 function columnAliasText(printer: Printer, range: Range): string {
-  const { columns, renamed } = required(printer.names.range(range.id), 'the names of a range');
+  const { renamed } = printer.names.columnsOf(range);
+  const columns = currentNames(printer, range);
   if (range.kind === 'function' && isPlainFunction(range) && range.functions[0].defined) {
     return columnDefinitions(printer, range.functions[0], columns);
   }
@@ -136,7 +141,7 @@ function printJoinBody(printer: Printer, join: Join, siblings: readonly Range[])
   );
   if (using)
     printer.write(
-      ` USING (${nameList(using.columns)})${using.alias === undefined ? '' : ` AS ${quoteIdentifier(using.alias)}`}`,
+      ` USING (${nameList(currentNames(printer, join).slice(0, using.columns.length))})${using.alias === undefined ? '' : ` AS ${quoteIdentifier(using.alias)}`}`,
     );
   else if (condition) {
     printer.write(' ON ');
@@ -154,7 +159,7 @@ function printFromItem(printer: Printer, item: FromItem, siblings: readonly Rang
     printer.names.insideJoin(item, () => printJoinBody(printer, item, siblings)),
   );
   if (alias === undefined) return;
-  const columns = item.alias?.columns.length ? `(${nameList(item.outputs?.map(({ name }) => name) ?? [])})` : '';
+  const columns = printer.names.columnsOf(item).renamed ? `(${nameList(currentNames(printer, item))})` : '';
   printer.write(` ${quoteIdentifier(alias)}${columns}`);
 }
 

@@ -1,39 +1,22 @@
 /** The names under which ranges and their columns are printed: current, and unambiguous where they are used. */
-import { sameExpression, withoutImplicitCasts } from '../bound/equal.ts';
+import { sameExpression } from '../bound/equal.ts';
 import type { Expression, RangeId } from '../bound/expression.ts';
 import type { FromItem, Join, Query, Range } from '../bound/query.ts';
-import { ownRanges, rangesOf } from '../bound/query-parts.ts';
+import { ownRanges } from '../bound/query-parts.ts';
 import { required } from '../errors.ts';
 import type { Catalog } from '../schema/catalog.ts';
-import { MAXIMUM_NAME_LENGTH, truncateName } from '../schema/names.ts';
-import type { Relation } from '../schema/relation.ts';
-import { fieldsOf } from '../schema/type-info.ts';
+import { ColumnNaming, claimName, type ItemColumns } from './column-names.ts';
 
 export interface RangeNames {
   readonly name: string;
   /** By `attnum - 1`; undefined for a dropped column. */
   readonly columns: readonly (string | undefined)[];
-  /** Some column is printed under another name than its own. */
-  readonly renamed?: boolean;
 }
 
 /** A column of a join that hides its inputs, or that USING has merged. */
 export interface JoinColumn {
   readonly qualifier: string | undefined;
   readonly name: string;
-  readonly expression: Expression;
-}
-
-export const ownColumnNames = ({ columns }: Pick<Relation, 'columns'>): (string | undefined)[] =>
-  columns.map((column) => (column.dropped ? undefined : column.name));
-
-function claim(taken: Set<string>, wanted: string): string {
-  let name = wanted;
-  for (let count = 1; taken.has(name); count++) {
-    name = `${truncateName(wanted, MAXIMUM_NAME_LENGTH - `_${count}`.length)}_${count}`;
-  }
-  taken.add(name);
-  return name;
 }
 
 const joinsOf = (items: readonly FromItem[]): Join[] =>
@@ -44,6 +27,7 @@ export class Names {
   private readonly joinAliases = new Map<Join, string>();
   private readonly commonTables = new Map<RangeId, string>();
   private readonly taken: Set<string>;
+  private naming: ColumnNaming | undefined;
   /** Innermost first. A join's own condition still sees its inputs, so they are hidden only outside it. */
   private joins: readonly Join[] = [];
   /** Whether columns are printed with their range's name. */
@@ -74,6 +58,10 @@ export class Names {
     return this.joinAliases.get(join);
   }
 
+  columnsOf(item: FromItem): ItemColumns {
+    return required(this.naming?.items.get(item), 'the columns of a FROM item');
+  }
+
   get hasRanges(): boolean {
     return this.ranges.size > 0 || (this.parent?.hasRanges ?? false);
   }
@@ -91,10 +79,9 @@ export class Names {
     for (const join of this.joins.toReversed()) {
       const qualifier = this.joinAliases.get(join);
       if (!qualifier && expression.kind === 'column') continue;
-      const output = join.outputs?.find((candidate) =>
-        sameExpression(withoutImplicitCasts(candidate.expression), expression),
-      );
-      if (output) return { qualifier, name: output.name, expression };
+      const position = join.outputs?.findIndex((output) => sameExpression(output.expression, expression));
+      const column = this.columnsOf(join).columns.find((candidate) => candidate.position === position);
+      if (column) return { qualifier, name: column.name };
     }
     return this.parent?.joinColumn(expression);
   }
@@ -112,8 +99,9 @@ export class Names {
     const ranges = ownRanges(query);
     const joins = joinsOf(query.from);
     for (const table of query.with) names.commonTables.set(table.id, table.name);
-    for (const range of ranges) names.addRange(range, joins);
-    for (const join of joins) if (join.alias) names.joinAliases.set(join, claim(names.taken, join.alias.name));
+    names.naming = new ColumnNaming(this.catalog, query.kind === 'select' ? query.from : [query.target, ...query.from]);
+    for (const range of ranges) names.addRange(range);
+    for (const join of joins) if (join.alias) names.joinAliases.set(join, claimName(names.taken, join.alias.name));
     names.joins = joins.filter((join) => join.outputs);
     if (query.kind !== 'select') {
       const { columns } = names.range(query.target.id) ?? { columns: [] };
@@ -129,32 +117,11 @@ export class Names {
     return names;
   }
 
-  private currentNames(range: Range): RangeNames {
-    if (range.kind === 'relation') {
-      const relation = this.catalog.get('relation', range.relation);
-      return { name: relation.name, columns: ownColumnNames(relation) };
-    }
-    const [first] =
-      range.kind === 'function' && range.functions.length === 1 && !range.ordinality ? range.functions : [];
-    const fields = first?.fields && !first.defined ? fieldsOf(this.catalog, first.call.type) : undefined;
-    const isGone = (index: number) => fields?.[(first?.fields?.[index].attnum ?? 0) - 1]?.dropped;
-    return { name: range.name, columns: range.columns.map(({ name }, index) => (isGone(index) ? undefined : name)) };
-  }
-
-  private addRange(range: Range, joins: readonly Join[]): void {
-    const current = this.currentNames(range);
-    const aliasCount = range.alias?.columns.length ?? 0;
-    const aliased = new Set(range.columns.filter((column) => !column.dropped).slice(0, aliasCount));
-    // USING needs its columns to keep the name that both sides had.
-    const usingNames = new Set(
-      joins.flatMap((join) => (rangesOf([join]).includes(range) ? (join.using?.columns ?? []) : [])),
-    );
-    const pinned = range.columns.map((column) =>
-      aliased.has(column) || usingNames.has(column.name) ? column.name : undefined,
-    );
-    const taken = new Set([...usingNames, ...pinned.filter((name) => name !== undefined)]);
-    const columns = current.columns.map((name, index) => name && (pinned[index] ?? claim(taken, name)));
-    const renamed = columns.some((name, index) => name !== current.columns[index]);
-    this.ranges.set(range.id, { name: claim(this.taken, range.alias ? range.name : current.name), columns, renamed });
+  private addRange(range: Range): void {
+    const name =
+      range.kind === 'relation' && !range.alias ? this.catalog.get('relation', range.relation).name : range.name;
+    const named = new Map(this.columnsOf(range).columns.map((column) => [column.position, column.name]));
+    const columns = range.columns.map((_, position) => named.get(position));
+    this.ranges.set(range.id, { name: claimName(this.taken, name), columns });
   }
 }

@@ -124,6 +124,15 @@ function instantiate(
   }
   if (action.kind === 'select') return { ...joinToOriginal<Select>(action, original, condition), with: commonTables };
   const [source] = action.from;
+  if (
+    action.kind === 'insert' &&
+    source?.kind === 'subquery' &&
+    original.with.some(({ query }) => query.kind !== 'select')
+  ) {
+    const message =
+      'INSERT ... SELECT rule actions are not supported for queries having data-modifying statements in WITH';
+    throw new PgError('feature_not_supported', message);
+  }
   const joined =
     action.kind === 'insert' && source?.kind === 'subquery'
       ? { ...action, from: [{ ...source, query: joinToOriginal(source.query, original, condition) }] }

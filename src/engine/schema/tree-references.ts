@@ -1,5 +1,5 @@
 import { type Expression, OLD_ROW, OWN_ROW, type RangeId } from '../bound/expression.ts';
-import type { FromItem, Query } from '../bound/query.ts';
+import type { FromItem, FunctionRange, Query } from '../bound/query.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Oid } from '../types/datum.ts';
 import type { ObjectKind } from './object.ts';
@@ -32,7 +32,9 @@ function* nodesOf(tree: object): Iterable<TreeNode> {
   for (let item = pending.pop(); item; item = pending.pop()) {
     if ('kind' in item) yield item as TreeNode;
     if ('kind' in item && item.kind === 'constant') continue;
-    for (const value of Object.values(item)) if (typeof value === 'object' && value !== null) pending.push(value);
+    // A join's outputs only repeat its inputs, whether or not the query uses them.
+    const parts = 'kind' in item && item.kind === 'join' ? { ...item, outputs: undefined } : item;
+    for (const value of Object.values(parts)) if (typeof value === 'object' && value !== null) pending.push(value);
   }
 }
 
@@ -45,11 +47,26 @@ function queryReferences(query: Query): Reference[] {
   return constraint ? [...assigned, { kind: 'constraint', oid: constraint }] : assigned;
 }
 
-function nodeReferences(node: TreeNode, relations: ReadonlyMap<RangeId, Oid>): Reference[] {
+/** A column of a function in FROM is a field of the composite type that the function returns. */
+function functionColumn({ functions }: FunctionRange, attnum: number): Reference[] {
+  const columns = functions.flatMap(
+    ({ call, fields }) => fields?.map((field) => ({ oid: call.type, attnum: field.attnum })) ?? undefined,
+  );
+  const column = columns[attnum - 1];
+  return column && column.oid !== TYPE.record ? [{ kind: 'type', ...column }] : [];
+}
+
+function nodeReferences(
+  node: TreeNode,
+  relations: ReadonlyMap<RangeId, Oid>,
+  functions: readonly FunctionRange[],
+): Reference[] {
   switch (node.kind) {
     case 'relation':
       return [{ kind: 'relation', oid: node.relation }];
     case 'column': {
+      const source = functions.find(({ id }) => id === node.range);
+      if (source) return functionColumn(source, node.attnum);
       const oid = relations.get(node.range);
       return oid && node.attnum !== 0 ? [{ kind: 'relation', oid, attnum: node.attnum }] : [];
     }
@@ -107,7 +124,8 @@ export function referencesOf(tree: object): readonly Reference[] {
       [OLD_ROW, OWN_RELATION],
     ]);
     for (const node of nodes) if (node.kind === 'relation') relations.set(node.id, node.relation);
-    references = nodes.flatMap((node) => nodeReferences(node, relations)).filter(({ oid }) => oid !== 0);
+    const functions = nodes.filter((node) => node.kind === 'function');
+    references = nodes.flatMap((node) => nodeReferences(node, relations, functions)).filter(({ oid }) => oid !== 0);
     cache.set(tree, references);
   }
   return references;
