@@ -135,7 +135,11 @@ function orderedSetArguments(
 
 function plainParts(scope: Scope, node: FuncCall, given: readonly Expression[]): AggregateParts {
   const { session } = scope;
-  const keys = bodiesOf(node.agg_order, 'SortBy').map((sortBy) => orderBy(session, scope.bind(sortBy.node), sortBy));
+  // A key that repeats an argument is that argument, with the cast that the aggregate gave it.
+  const asArgument = (key: Expression) => given.find((arg) => sameExpression(withoutImplicitCasts(arg), key)) ?? key;
+  const keys = bodiesOf(node.agg_order, 'SortBy').map((sortBy) =>
+    orderBy(session, asArgument(scope.bind(sortBy.node)), sortBy),
+  );
   if (!node.agg_distinct) return { args: given, orderBy: keys };
   const args = given.map((arg) => withKnownType(session, arg));
   const sorted = keys.map((key) => {
