@@ -17,6 +17,7 @@ import type { Session } from '../runtime/session.ts';
 import type { ForeignDataWrapper, ForeignServer, UserMapping } from '../schema/auxiliary-objects.ts';
 import type { Options } from '../schema/object-base.ts';
 import { isOwner, requireOwner, requirePrivilege, requireSuperuser } from '../schema/privileges.ts';
+import { bucketAddressOf } from '../storage/remote/bucket-options.ts';
 import { skippingMissing } from './drop-statement.ts';
 import { lookupColumn, lookupGrantee, lookupNamed } from './lookup.ts';
 import { putUnderFreeName } from './name-conflicts.ts';
@@ -91,15 +92,26 @@ export function alterWrapper({ session, catalog }: SchemaChange, statement: Alte
   }
 }
 
+/** The built-in wrapper, whose servers hold the engine's own tables. */
+const S3_WRAPPER = 's3';
+
+/** The options make the server send requests to an address of the user's choice. */
+function checkBucket(session: Session, server: string, options: Options | undefined): void {
+  requireSuperuser(session, `permission denied to set the storage of server "${server}"`);
+  bucketAddressOf(options);
+}
+
 export function createForeignServer({ session, catalog }: SchemaChange, statement: CreateForeignServerStmt): void {
   const { servername: name = '', servertype: serverType, version } = statement;
-  const wrapper = lookupNamed(session, 'foreignDataWrapper', statement.fdwname);
-  requirePrivilege(session, wrapper, 'U');
+  const storesTables = statement.fdwname === S3_WRAPPER && catalog.named('foreignDataWrapper', S3_WRAPPER).length === 0;
+  const wrapper = storesTables ? undefined : lookupNamed(session, 'foreignDataWrapper', statement.fdwname);
+  if (wrapper) requirePrivilege(session, wrapper, 'U');
   const identity = { kind: 'foreignServer', oid: catalog.newOid(), name, owner: session.currentUser } as const;
   const options = editForeignOptions(undefined, statement.options);
+  if (storesTables) checkBucket(session, name, options);
   putUnderFreeName<ForeignServer>(
     session,
-    { ...identity, wrapper: wrapper.oid, serverType, version, options },
+    { ...identity, wrapper: wrapper?.oid ?? 0, serverType, version, options },
     statement.if_not_exists,
   );
 }
@@ -108,7 +120,9 @@ export function alterForeignServer(change: SchemaChange, statement: AlterForeign
   const server = lookupNamed(change.session, 'foreignServer', statement.servername);
   requireOwner(change.session, server);
   const version = statement.has_version ? statement.version : server.version;
-  change.update(server, { version, options: editForeignOptions(server.options, statement.options) });
+  const options = editForeignOptions(server.options, statement.options);
+  if (server.wrapper === 0) checkBucket(change.session, server.name, options);
+  change.update(server, { version, options });
 }
 
 /** A server's owner keeps everybody's mappings, and its users their own. */

@@ -2,17 +2,14 @@
  * Runs a connection's task on the event loop. The task goes on without a pause for as long as it has input and time;
  * a cancel, a timeout or a shortage of memory is thrown into it at the point where it is suspended.
  */
-import { getHeapStatistics } from 'node:v8';
 import { PgError } from '../errors.ts';
+import { heapShortage } from '../runtime/heap-guard.ts';
 import type { Task, Wait } from '../runtime/task.ts';
 
 /** Yielded to sleep until `wake()`. It spares the most frequent wait, that for input, a promise. */
 export const UNTIL_WOKEN: Wait = new Promise(() => {});
 
 const SLICE_MILLISECONDS = 4;
-/** V8 ends the process when its heap is full, so a statement is stopped well before. */
-const HEAP_SHARE = 0.8;
-const MEMORY_CHECK_SLICES = 4;
 
 export class Driver {
   /** Set around a commit's wait for the disk, whose outcome an interrupt could not change. */
@@ -23,7 +20,7 @@ export class Driver {
   /** Numbers the suspensions, so that what an interrupt has overtaken does not resume the task again. */
   private suspension = 0;
   private sliceEnd = 0;
-  private slices = 0;
+  private memoryCheckedAt = 0;
   private deadline = Infinity;
   private timer: NodeJS.Timeout | undefined;
   private interruption: PgError | undefined;
@@ -42,6 +39,14 @@ export class Driver {
 
   shouldYield(): boolean {
     return performance.now() > this.sliceEnd;
+  }
+
+  /** For statements that add to the tables, which may each be too short to be checked at the end of a slice. */
+  requireMemory(): void {
+    if (this.sliceEnd < this.memoryCheckedAt + SLICE_MILLISECONDS) return;
+    const shortage = heapShortage();
+    if (shortage) throw shortage;
+    this.memoryCheckedAt = this.sliceEnd;
   }
 
   /** Does nothing if a statement is under way: the messages of one extended query share a timeout. */
@@ -125,19 +130,13 @@ export class Driver {
     if (wait) {
       wait.then(resumeWith(false), resumeWith(true));
     } else {
-      if (++this.slices % MEMORY_CHECK_SLICES === 0) this.checkMemory();
+      const shortage = heapShortage();
+      if (shortage) this.interrupt(shortage);
       setImmediate(resumeWith(false));
     }
   }
 
   private timeOut(): void {
     this.interrupt(new PgError('query_canceled', 'canceling statement due to statement timeout'));
-  }
-
-  private checkMemory(): void {
-    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-    if (used < limit * HEAP_SHARE) return;
-    const detail = `The server uses ${Math.round(used / 2 ** 20)} MB of its ${Math.round(limit / 2 ** 20)} MB.`;
-    this.interrupt(new PgError('out_of_memory', 'out of memory', { detail }));
   }
 }

@@ -111,6 +111,7 @@ export class QueryStatement implements Statement {
     const command = COMMANDS[plan.query.kind];
     if (plan.writes && session.settings.readOnly)
       throw readOnlyViolation(command === 'SELECT' ? 'SELECT FOR UPDATE' : command);
+    if (command !== 'SELECT' && command !== 'DELETE') session.driver.requireMemory();
     const compiled = this.compiledOf(plan);
     const { columns } = plan.description;
     let result: StatementResult | undefined;

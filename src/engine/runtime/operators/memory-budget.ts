@@ -1,10 +1,8 @@
-import { getHeapStatistics } from 'node:v8';
 import { PgError } from '../../errors.ts';
+import { heapShortage } from '../heap-guard.ts';
 import type { Session } from '../session.ts';
 
 export const MEMORY_LIMIT_SETTING = 'pgparity.query_memory_limit';
-/** Past this share of the JavaScript heap a query fails, so that the server does not. */
-const SAFE_HEAP_SHARE = 0.8;
 const BYTES_PER_KILOBYTE = 1024;
 
 /** What one run of a query holds in hash tables, sorts and stored rows. Operators report every few thousand rows. */
@@ -25,9 +23,7 @@ export class MemoryBudget {
         hint: `Raise ${MEMORY_LIMIT_SETTING}, or make the query hold fewer rows.`,
       });
     }
-    const heap = getHeapStatistics();
-    if (heap.used_heap_size > heap.heap_size_limit * SAFE_HEAP_SHARE) {
-      throw new PgError('out_of_memory', 'out of memory', { detail: "The server's JavaScript heap is nearly full." });
-    }
+    const shortage = heapShortage();
+    if (shortage) throw shortage;
   }
 }

@@ -20,7 +20,7 @@ export class ClientLink {
 
   constructor(
     readonly socket: Socket,
-    private readonly driver: Driver,
+    readonly driver: Driver,
     unread: Buffer,
     maxMessageBytes: number,
     private readonly onLost: () => void,

@@ -27,6 +27,7 @@ export class ClientCopyChannel implements CopyChannel {
 
   *read(): Task<Buffer | undefined> {
     const piece = yield* this.nextPiece();
+    this.link.driver.requireMemory();
     if (!this.converts || (!piece && this.partialLine.length === 0)) return piece;
     const bytes = Buffer.concat([this.partialLine, piece ?? EMPTY]);
     const end = piece ? bytes.lastIndexOf(NEWLINE) + 1 : bytes.length;
