@@ -104,6 +104,9 @@ function produceTableRows(compiler: Compiler, scan: Scan, scope: Scope, consume:
       code.block(`for (const ${row} of ${candidatesOf(compiler, access, source, scope)})`, () => {
         compiler.tick();
         code.line(`if (!${table.heap}.isVisible(${row}, execution.snapshot)) continue;`);
+        if (scan.tables.some(({ server }) => server !== undefined)) {
+          code.line(`{ const fetching = ${table.heap}.fetch(${row}); if (fetching) yield fetching; }`);
+        }
         const fetching = code.constant(`${table.heap}.fetch(${row})`, 'fetching');
         code.line(`if (${fetching} !== undefined) yield ${fetching};`);
         consumeRow(bindStoredRow(compiler, scan, table, row, scope), () => row);

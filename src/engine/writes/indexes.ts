@@ -116,6 +116,8 @@ export class IndexWriter {
     const { heap, restricts } = this;
     let count = 0;
     for (const id of heap.versions()) {
+      const fetching = heap.fetch(id);
+      if (fetching) yield fetching;
       const row = this.readKeyColumns(id);
       const key = this.plainKey(row) ?? (yield* this.keyOf(row));
       if (key && restricts && this.mayConflict(key) && heap.liveness(id) === 'live') {
