@@ -1,3 +1,4 @@
+import { BoundedMap } from '../bounded-map.ts';
 import type { Answer, Send } from '../replay/moves.ts';
 import { readsCatalog } from '../replay/parse-leniently.ts';
 import { sameMessages } from '../replay/same-messages.ts';
@@ -61,6 +62,8 @@ export class Judge {
   readonly #blame = new Blame();
   readonly #ids = new StepIds();
   readonly #sent = new Map<number, { send: Send; requests: Request[]; id: string }>();
+  /** By connection: the settings as the candidate last reported them. */
+  readonly #reported = new BoundedMap<string, Map<string, string>>(4000);
   /** By step: the id to blame for it. */
   readonly #failures = new Map<number, string>();
 
@@ -71,13 +74,15 @@ export class Judge {
     this.#sent.set(send.index, { send, requests: this.#queries.track(send), id: this.#ids.next(send) });
   }
 
-  answered(answers: Answers): Judgement {
+  answered(given: Answers): Judgement {
     const { context } = this;
-    const { reference, candidate } = answers;
+    const { reference } = given;
     const step = this.#sent.get(reference.index);
     if (!step) throw new Error(`step ${reference.index} was answered but never sent`);
     this.#sent.delete(reference.index);
     const { send, requests, id } = step;
+    const candidate = this.#withoutOldNews(send, given);
+    const answers = candidate === given.candidate ? given : { ...given, candidate };
     const ruling =
       send.skip === undefined
         ? this.#rule(send, answers, this.#find(send, requests, answers))
@@ -102,6 +107,20 @@ export class Judge {
       blockedBy: ruling.blockedBy,
       reason: ruling.reason,
     };
+  }
+
+  /** A server may report a setting again although it has not changed, as PostgreSQL itself once did. */
+  #withoutOldNews({ connection, login }: Send, { reference, candidate }: Answers): Answer {
+    if (!candidate.messages.some(({ kind }) => kind === 'ParameterStatus')) return candidate;
+    const reported = (!login && this.#reported.get(connection)) || new Map<string, string>();
+    this.#reported.set(connection, reported);
+    const messages = candidate.messages.filter((message) => {
+      if (message.kind !== 'ParameterStatus') return true;
+      const isNews = reported.get(message.name) !== message.value;
+      reported.set(message.name, message.value);
+      return isNews || reference.messages.some((other) => other.kind === message.kind && other.name === message.name);
+    });
+    return { ...candidate, messages };
   }
 
   #find(send: Send, requests: readonly Request[], answers: Answers): Finding | undefined {

@@ -1,4 +1,4 @@
-import { BoundedMap } from '../replay/identities.ts';
+import { BoundedMap } from '../bounded-map.ts';
 
 /** A value that the reference made up, with what a repeat play made up in its place. */
 export interface Identity {

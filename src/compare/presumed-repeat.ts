@@ -1,7 +1,9 @@
 // Live traffic cannot be played twice, so a mirror has no evidence of what is volatile. This stands in for a repeat
 // play: it changes the values that the server has most likely made up, and the comparison treats those as it would.
+
+import { BoundedMap } from '../bounded-map.ts';
 import { FIRST_USER_OID, holdsOids, type Table } from '../replay/cell-text.ts';
-import { BoundedMap, embeddedTokens, tokenKey } from '../replay/identities.ts';
+import { embeddedTokens, tokenKey } from '../replay/identities.ts';
 import type { Send } from '../replay/moves.ts';
 import { readsCatalog } from '../replay/parse-leniently.ts';
 import { parseTimestamp } from '../replay/timestamps.ts';

@@ -1,36 +1,15 @@
 // A client sends back what a server made up: OIDs, generated keys, timestamps, process ids, and the names that it
 // logged in with. This holds each such value's counterpart on the server being played, and decides from a value's
 // place in its statement whether it is that identity or an unrelated value that happens to be equal.
+import { BoundedMap } from '../bounded-map.ts';
 import type { Surroundings } from '../target/stage.ts';
 import { FIRST_USER_OID } from './cell-text.ts';
 import { parseTimestamp, TIMESTAMP } from './timestamps.ts';
 import { holdsOid, namedKind, type Site } from './value-sites.ts';
 
-const MAX_REMEMBERED = 100_000;
 export const UUID = /\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/gi;
 const EMBEDDED = new RegExp(`${UUID.source}|${TIMESTAMP.source}`, 'gi');
 const NUMBERS = /^[{"\d,\s}]+$/;
-
-/** Forgets the older half when full, so that a session of any length fits in memory. */
-export class BoundedMap<Key, Value> {
-  #recent = new Map<Key, Value>();
-  #older = new Map<Key, Value>();
-
-  constructor(private readonly capacity = MAX_REMEMBERED) {}
-
-  get isEmpty(): boolean {
-    return this.#recent.size === 0;
-  }
-
-  get(key: Key): Value | undefined {
-    return this.#recent.get(key) ?? this.#older.get(key);
-  }
-
-  set(key: Key, value: Value): void {
-    if (this.#recent.size >= this.capacity / 2) [this.#older, this.#recent] = [this.#recent, new Map()];
-    this.#recent.set(key, value);
-  }
-}
 
 export interface GeneratedKey {
   readonly table: string;

@@ -1,10 +1,12 @@
 // Puts the played server's identities in place of the recorded ones: in SQL text, in parameters and in lists of types.
+
+import { BoundedMap } from '../bounded-map.ts';
 import { quoteName } from '../sql/quote.ts';
 import { scanSql, type Token } from '../sql/scan.ts';
 import { BINARY_FORMAT, type FrontendMessage, formatAt, type Message, type WireValue } from '../wire/messages.ts';
 import { decodeText, encodeText } from '../wire/text.ts';
 import { holdsOids } from './cell-text.ts';
-import { BoundedMap, type Findings, type Identities } from './identities.ts';
+import type { Findings, Identities } from './identities.ts';
 import { rewriteBinary } from './rewrite-binary.ts';
 import type { Prepared, Request } from './statement-tracker.ts';
 import { findSites, type Site, type Sites } from './value-sites.ts';

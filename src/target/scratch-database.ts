@@ -50,14 +50,21 @@ async function userSchemas(admin: AdminConnection): Promise<string[]> {
   return (schemas ?? ['public']).filter((name) => !name.startsWith('pg_'));
 }
 
+/** What belongs to no schema or to `public`, as `DROP` would name it. Undefined if the server cannot say. */
+function looseObjects(admin: AdminConnection): Promise<string[] | undefined> {
+  const outsideSchemas = ['pg_extension', 'pg_publication', 'pg_event_trigger', 'pg_foreign_data_wrapper', 'pg_cast'];
+  return admin.tryColumn(`select replace(o.type, 'composite ', '') || ' if exists ' || o.identity from (
+    select classid, objid from pg_depend where refclassid = 'pg_namespace'::regclass and refobjid = to_regnamespace('public')
+    ${outsideSchemas.map((catalog) => `union select tableoid, oid from ${catalog} where oid >= 16384`).join(' ')}
+  ) d, pg_identify_object(d.classid, d.objid, 0) o order by d.objid`);
+}
+
 /** Emptying a database destroys what it holds, so one that holds anything at the start is refused. */
 export async function checkEmpty(admin: AdminConnection): Promise<void> {
   const held = [
     ...((await admin.tryColumn(`select table_name from information_schema.tables where table_schema ${USER_SCHEMA}`)) ??
       []),
-    ...((await admin.tryColumn(
-      `select 'an object' from pg_depend where refclassid = 'pg_namespace'::regclass and refobjid = 'public'::regnamespace`,
-    )) ?? []),
+    ...((await looseObjects(admin)) ?? []).map((object) => object.replace(' if exists', '')),
     ...(await userSchemas(admin)).filter((name) => name !== 'public'),
   ];
   if (held.length > 0) throw new UserError(`--in-place needs an empty database, and this one holds ${held[0]}`);
@@ -68,10 +75,15 @@ export async function emptyDatabase(admin: AdminConnection): Promise<boolean> {
   // A server with one backend keeps the last client's transaction and settings.
   await admin.tryColumn('rollback');
   await admin.tryColumn('discard all');
-  const drops = (await userSchemas(admin)).map((name) => `drop schema ${quoteName(name)} cascade`);
-  for (const sql of [...drops, 'create schema public']) if (!(await admin.tryColumn(sql))) return false;
-  await admin.tryColumn('alter schema public owner to pg_database_owner');
-  await admin.tryColumn('grant usage on schema public to public');
-  await admin.tryColumn("comment on schema public is 'standard public schema'");
-  return true;
+  const dropSchema = (name: string) => admin.tryColumn(`drop schema if exists ${quoteName(name)} cascade`);
+  const schemas = await userSchemas(admin);
+  for (const name of schemas) if (name !== 'public' && !(await dropSchema(name))) return false;
+  // Clients know `public` by its OID, so it is made anew only if there is no other way.
+  for (const object of (await looseObjects(admin)) ?? []) {
+    await admin.tryColumn(
+      `drop ${object.replace(/^foreign-data|^statistics object/, (type) => (type[0] === 'f' ? 'foreign data' : 'statistics'))} cascade`,
+    );
+  }
+  if (schemas.includes('public') && (await looseObjects(admin))?.length === 0) return true;
+  return (await dropSchema('public')) !== undefined && (await admin.tryColumn('create schema public')) !== undefined;
 }

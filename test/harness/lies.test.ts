@@ -157,6 +157,10 @@ const LIBERTIES = {
   ],
   'no prose on a built-in': [cell(0, 0, null), "select obj_description('pg_catalog'::regnamespace)"],
   'another build': [cell(0, 0, 'PostgreSQL 18.0 (other)'), 'select version()'],
+  'a setting reported again': [
+    (all) => [{ kind: 'ParameterStatus', name: 'TimeZone', value: 'UTC' }, ...all],
+    'select 1',
+  ],
   'another wording': [errorField({ M: 'no such table' }), 'select from absent'],
   'no rows before an error': [drop('DataRow'), 'select 1 / (3 - id) from t'],
   chance: [

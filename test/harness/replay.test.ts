@@ -192,11 +192,20 @@ t.test('in place, only an empty database is used, and it is emptied again', asyn
   );
   t.same(
     verdicts(
-      await runSteps(['create schema s', 'create table t (a int)', 'select current_database()'], { inPlace: true }),
+      await runSteps(
+        [
+          'create schema s',
+          'create table t (a serial)',
+          'create type pair as (a int)',
+          'create publication p',
+          'select current_database()',
+        ],
+        { inPlace: true },
+      ),
     ),
     [],
   );
-  t.same(await column("select to_regclass('t')::text"), [null]);
+  t.same(await column("select to_regclass('t'), to_regtype('pair'), 'public'::regnamespace::oid"), [null, null, 2200]);
 });
 
 t.test('a server of ours that dies is restarted, and DDL that does nothing is caught', async (t) => {

@@ -11,7 +11,7 @@ function template(name: string): string {
 }
 
 export function figure(count: number): string {
-  return count.toLocaleString('en-US');
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 /** A bar whose parts are the steps that match, differ and are blocked. */
