@@ -110,3 +110,26 @@ cases:
       begin isolation level repeatable read; set transaction snapshot 'nonsense'; rollback;
       begin; prepare transaction 'x';
       commit prepared 'x';
+
+  - name: cursors that scroll, and prepared statements that outlive changes
+    steps: |
+      begin;
+      declare c scroll cursor for select generate_series(1, 5);
+      fetch last c; fetch prior c; fetch relative -2 c; fetch relative 0 c; move backward all c; fetch absolute 9 c;
+      fetch backward 2 c; fetch absolute -9 c; fetch 0 c; move absolute 3 c; move 0 c; fetch backward all c;
+      declare held binary cursor with hold for select 1 union all select 2;
+      declare forward no scroll cursor for select 1;
+      commit;
+      fetch all held; fetch c;
+      create table t as select 1 a;
+      prepare p as select * from t;
+      drop table t; execute p;
+      create table t as select 2 a; execute p;
+      alter table t add b int; execute p;
+      prepare q (int) as update t set a = $1 returning a;
+      execute q (3); execute q; execute q (true); execute q ((select 1));
+      create table u as execute q (4);
+      begin; declare c cursor for select * from t for update; fetch c;
+      update t set b = 1 where current of c returning *; fetch c; savepoint s;
+      delete from t where current of c; rollback to s;
+      truncate t; rollback;

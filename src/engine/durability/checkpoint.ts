@@ -48,7 +48,7 @@ export class Checkpoint {
   private readonly pin = new ViewPin();
   private readonly snapshot: VersionSnapshot;
   private readonly images: readonly DatabaseImage[];
-  private readonly counters: Change;
+  private readonly closing: readonly Change[];
 
   constructor(private readonly cluster: Cluster) {
     this.snapshot = { view: cluster.order.view(), reader: { xid: 0 }, command: 0 };
@@ -56,7 +56,7 @@ export class Checkpoint {
     cluster.order.pins.add(this.pin);
     const shared = { oid: 0, catalog: [...cluster.catalog.changes()], heaps: [], indexes: [], sequences: [] };
     this.images = [shared, ...[...cluster.databases.values()].map(imageOf)];
-    this.counters = countersOf(cluster);
+    this.closing = [['settings', [...cluster.alteredSettings]], countersOf(cluster)];
   }
 
   /** Gives the file's size. */
@@ -94,7 +94,7 @@ export class Checkpoint {
         await appendRecord(image.oid, draft.changes);
       }
       // Only the last record has the counters, so a checkpoint that was cut short is known by their absence.
-      await appendRecord(0, [this.counters]);
+      await appendRecord(0, this.closing);
       await file.sync();
       return size;
     } finally {

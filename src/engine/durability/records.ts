@@ -19,6 +19,7 @@ export type Change =
   | readonly [kind: 'index', index: StorageId, keys: readonly Datum[], ids: readonly RowId[]]
   | readonly [kind: 'delete', heap: StorageId, first: RowId, count: number]
   | readonly [kind: 'sequence', sequence: StorageId, lastValue: SequenceState['lastValue'], called: boolean]
+  | readonly [kind: 'settings', altered: readonly (readonly [string, string])[]]
   | readonly [kind: 'counters', nextOid: Oid, nextStorageId: StorageId, nextXid: number];
 
 export interface LogRecord {

@@ -92,6 +92,10 @@ export class Replay {
       case 'sequence':
         cluster.databases.get(database)?.stores.sequences.set(change[1], { lastValue: change[2], called: change[3] });
         return;
+      case 'settings':
+        cluster.alteredSettings = new Map(change[1]);
+        cluster.loadedSettings = cluster.alteredSettings;
+        return;
       case 'counters':
         cluster.nextOid = Math.max(cluster.nextOid, change[1]);
         cluster.nextStorageId = Math.max(cluster.nextStorageId, change[2]);

@@ -14,7 +14,7 @@ const tooMany = (message: string) => new PgError('too_many_connections', message
 export function* admit(session: ServerSession, { parameters }: { readonly parameters: Pairs }): Task<void> {
   const { catalog, control, server, settings } = session;
   const role = catalog.get('role', session.loginUser);
-  for (const [name, value] of server.settings) settings.start(name, value, 'command line');
+  session.applyServerSettings();
   settings.start('session_authorization', role.name, 'default');
   control.open();
   yield* session.transaction.lock(databaseLock(server, session.database), modeIndex('rowExclusive'));

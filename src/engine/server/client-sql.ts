@@ -6,12 +6,15 @@ import { withStandardStrings } from './legacy-strings.ts';
 
 /** A quick test that spares most queries a second scan. */
 const MAY_HOLD_LONG_NAME = /(?<![\w$])[\w$]{64}|"[^"]{64}|[\u0080-\uffff]/;
+const GLOBAL_TEMPORARY = /^\s*create\s+global\s+temp/i;
 const LONGEST_SCANNED_TEXT = 1 << 16;
 
 /** `text` is what the statements' locations point into. */
 export function parseClientSql(session: Session, sent: string): { text: string; statements: ParsedStatement[] } {
   const text = withStandardStrings(session, sent);
   if (text.length <= LONGEST_SCANNED_TEXT && MAY_HOLD_LONG_NAME.test(text)) warnOfLongNames(session, text);
+  if (GLOBAL_TEMPORARY.test(text))
+    session.notice('GLOBAL is deprecated in temporary table creation', { severity: 'WARNING' });
   return { text, statements: parseSql(text) };
 }
 

@@ -37,6 +37,9 @@ export class Cluster implements Concurrency {
   readonly exportedViews = new Map<string, CommitView>();
   /** Absent for a server in memory. */
   journal: Journal | undefined;
+  /** What ALTER SYSTEM has set, and what of that has been in force since the last reload. */
+  alteredSettings: ReadonlyMap<string, string> = new Map();
+  loadedSettings = this.alteredSettings;
   nextOid = FIRST_USER_OID;
   nextStorageId = FIRST_USER_OID;
   private lastProcessId = 1000;

@@ -1,6 +1,6 @@
 import { PgError } from '../errors.ts';
-import type { Implementation } from '../functions/implementation.ts';
 import { builtinCall } from '../functions/builtin-call.ts';
+import type { Implementation } from '../functions/implementation.ts';
 import { routineImplementation } from '../routines/implementation.ts';
 import type { CopyChannel, Notice, Session } from '../runtime/session.ts';
 import type { StatementSource } from '../runtime/statement.ts';
@@ -175,6 +175,11 @@ export class ServerSession implements Session, TransactionHost {
   local<T>(key: symbol, create: () => T): T {
     if (!this.locals.has(key)) this.locals.set(key, create());
     return this.locals.get(key) as T;
+  }
+
+  applyServerSettings(): void {
+    this.settings.load(this.server.loadedSettings, true);
+    for (const [name, value] of this.server.settings) this.settings.start(name, value, 'command line');
   }
 
   cancel(): void {

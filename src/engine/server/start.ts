@@ -36,9 +36,8 @@ export async function startServer(options: EngineOptions): Promise<Engine> {
   const cluster = new Cluster(
     new Map(Object.entries(options.settings ?? {}).map(([name, value]) => [name, String(value)])),
   );
-  const settings = await checkServerSettings(cluster);
+  let settings = await checkServerSettings(cluster);
   const kilobytes = (name: string) => settings.number(name) * 1024;
-  cluster.remote.cache.limitBytes = kilobytes('pgparity.remote_cache_size');
   if (options.data !== undefined) {
     const { openDataDirectory } = await import('../durability/recovery.ts');
     await openDataDirectory(cluster, options.data, {
@@ -46,7 +45,9 @@ export async function startServer(options: EngineOptions): Promise<Engine> {
       maxLogBytes: kilobytes('pgparity.max_log_size'),
     });
     cluster.remote.schedule();
+    settings = await checkServerSettings(cluster);
   }
+  cluster.remote.cache.limitBytes = kilobytes('pgparity.remote_cache_size');
   const listener = new Listener(cluster, {
     tls,
     superuserVerifier: password === undefined ? undefined : createVerifier(password),

@@ -37,7 +37,7 @@ export function inSystemSession<T>(
     const session = systemSession(cluster, database, driver);
     function* run(): Task<void> {
       try {
-        for (const [name, value] of cluster.settings) session.settings.start(name, value, 'command line');
+        session.applyServerSettings();
         session.control.open();
         const result = yield* work(session);
         yield* session.control.closeImplicit();

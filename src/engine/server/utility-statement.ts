@@ -20,6 +20,7 @@ import type { Task } from '../runtime/task.ts';
 import type { Datum } from '../types/datum.ts';
 import { writeCommands } from '../writes/commands.ts';
 import { claimCatalogChanges } from './catalog-claims.ts';
+import { alterSystemCommands } from './commands/alter-system.ts';
 import { cursorCommands } from './commands/cursors.ts';
 import { lockCommands } from './commands/lock-table.ts';
 import { preparedStatementCommands } from './commands/prepare.ts';
@@ -41,6 +42,7 @@ const COMMANDS: Commands = {
   ...cursorCommands,
   ...preparedStatementCommands,
   ...lockCommands,
+  ...alterSystemCommands,
   ...sessionCommands,
 };
 

@@ -49,7 +49,8 @@ export class HeapAccess implements Heap {
   }
 
   isVisible(row: RowId, snapshot: Snapshot): boolean {
-    if (this.store.isDead(row)) return false;
+    // A ctid that a query names may be any number.
+    if (row >= 2 ** 32 || this.store.isDead(row)) return false;
     const chunk = this.store.chunkOf(row);
     const visible = chunk.isVisible(offsetOf(row), snapshot as VersionSnapshot);
     if (this.user.transaction.serializable) this.noteRead(chunk, row, visible, snapshot as VersionSnapshot);
@@ -147,7 +148,10 @@ export class HeapAccess implements Heap {
   liveness(row: RowId): 'live' | 'dead' | 'undecided' {
     if (this.store.isDead(row)) return 'dead';
     if (this.writerOf(row) !== 0) return 'undecided';
-    return this.store.chunkOf(row).xmaxAt(offsetOf(row)) === 0 ? 'live' : 'dead';
+    const chunk = this.store.chunkOf(row);
+    if (chunk.xmaxAt(offsetOf(row)) !== 0) return 'dead';
+    this.user.transaction.serializable?.metKeyOf(chunk.xmin[offsetOf(row)]);
+    return 'live';
   }
 
   isOwn(row: RowId): boolean {

@@ -87,6 +87,11 @@ export class SerializableTransaction {
     for (const other of this.concurrent()) if (other.transaction.xid === xid) this.addEdge(this, other);
   }
 
+  /** A key that it found absent now turns out to be taken. That is no duplicate, but a reason to try again. */
+  metKeyOf(xid: Xid): void {
+    for (const writer of this.writers) if (writer.transaction.xid === xid) throw serializationFailure();
+  }
+
   /** `ended` is the version that an update or a delete replaces. */
   writeHeap(heap: object, ended?: RowId): void {
     this.written.add(heap);

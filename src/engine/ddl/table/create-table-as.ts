@@ -1,4 +1,5 @@
 /** CREATE TABLE AS, SELECT INTO and materialized views: relations whose columns and rows come from a query. */
+
 import type { CreateTableAsStmt, IntoClause, RefreshMatViewStmt, SelectStmt } from '../../../sql/index.ts';
 import { outputColumns } from '../../bound/build.ts';
 import { PgError, required } from '../../errors.ts';
@@ -10,6 +11,7 @@ import { requirePrivilege } from '../../schema/privileges.ts';
 import type { MaterializedView, Table } from '../../schema/relation.ts';
 import { lookupRelation } from '../../schema/search-path.ts';
 import { indexesOf } from '../../schema/table-info.ts';
+import { engineSession } from '../../server/engine-session.ts';
 import type { RecordField } from '../../types/datum.ts';
 import { buildIndex } from '../../writes/indexes.ts';
 import {
@@ -19,7 +21,7 @@ import {
   requireFreeRelationName,
   skipsExisting,
 } from '../new-relation.ts';
-import { stringsOf } from '../parse-nodes.ts';
+import { nodeAs, stringsOf } from '../parse-nodes.ts';
 import { SchemaChange } from '../schema-change.ts';
 import { plainAttnum } from '../stored-expression.ts';
 import { bindDefiningQuery, columnsFrom } from '../view.ts';
@@ -118,7 +120,10 @@ export function* createTableAs(statement: CreateTableAsStmt, context: CommandCon
   const empty = { command: isView ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS' };
   const source = session.prepare({ kind: 'parsed', node: required(statement.query, 'query'), text, environment });
   const { columns } = yield* source.describe();
-  if (!columns) throw new PgError('wrong_object_type', 'prepared statement is not a SELECT');
+  const execute = nodeAs(statement.query, 'ExecuteStmt');
+  const prepared = execute && engineSession(session).statements.get(execute.name ?? '').statement?.node;
+  if (!columns || (prepared && !('SelectStmt' in prepared)))
+    throw new PgError('wrong_object_type', 'prepared statement is not a SELECT');
   const place = placeOfNewRelation(session, into.rel);
   if (skipsExisting(session, place, statement.if_not_exists)) return empty;
   requireFreeRelationName(session.catalog, place);
@@ -132,7 +137,8 @@ export function* createTableAs(statement: CreateTableAsStmt, context: CommandCon
     const relation = storedRelation(change, 'table', place, into, columns);
     return change.catalog.put<Table>({ ...relation, parents: [], replicaIdentity: 'd', onCommit });
   });
-  return result?.output ? { command: 'SELECT', count: yield* fill(session, table, result.output.rows) } : empty;
+  if (!result?.output) return execute ? { command: 'SELECT', count: 0 } : empty;
+  return { command: 'SELECT', count: yield* fill(session, table, result.output.rows) };
 }
 
 function checkConcurrentRefresh(change: SchemaChange, view: MaterializedView, skipData: boolean | undefined): void {

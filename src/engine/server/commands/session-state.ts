@@ -71,8 +71,14 @@ export const sessionCommands: Commands = {
   },
 
   LoadStmt: {
-    *run({ filename = '' }) {
+    *run({ filename = '' }, { session }) {
       if (!/^(\$libdir\/)?plpgsql$/.test(filename)) throw unsupported('loading a library');
+      for (const name of engineSession(session).settings.reservePrefix('plpgsql')) {
+        session.notice(`invalid configuration parameter name "${name}", removing it`, {
+          severity: 'WARNING',
+          condition: 'invalid_name',
+        });
+      }
       return { command: 'LOAD' };
     },
   },

@@ -73,8 +73,11 @@ export const sessionInfoFunctions: FunctionFamily = {
   inet_server_port: ofSession(({ client }) => client.local?.port ?? null),
   pg_postmaster_start_time: serverStart,
   pg_conf_load_time: serverStart,
+  pg_jit_available: () => false,
   // The engine is never a standby.
   pg_is_in_recovery: () => false,
+  pg_last_wal_receive_lsn: () => null,
+  pg_last_wal_replay_lsn: () => null,
   pg_last_xact_replay_timestamp: () => null,
 
   current_setting: ofSession(({ settings }, name: string, missingOk?: boolean) =>

@@ -4,7 +4,7 @@ import { TYPE } from '../../facts/oids.ts';
 import { type FunctionFamily, type Implementation, waiting } from '../../functions/implementation.ts';
 import type { Task } from '../../runtime/task.ts';
 import { clockTimestamp } from '../../types/datetime/clock.ts';
-import { type Datum, type Int64, type Interval, listToArray } from '../../types/datum.ts';
+import { type ArrayValue, type Datum, type Int64, type Interval, listToArray } from '../../types/datum.ts';
 import { requireMaySignal, terminatedByAdministrator } from '../cluster-access.ts';
 import { engineSession } from '../engine-session.ts';
 import type { ServerSession } from '../session.ts';
@@ -70,6 +70,15 @@ export const signalFunctions: FunctionFamily = {
     const blockers = server.sessions.get(processId)?.waiter.blockers() ?? [];
     return listToArray(TYPE.int4, [...new Set(blockers.map((blocker) => blocker.processId))]);
   }),
-  // There is no configuration file to read again.
-  pg_reload_conf: () => true,
+  pg_isolation_test_session_is_blocked: ofSession(({ server }, processId: number, { elements }: ArrayValue) => {
+    const blockers = server.sessions.get(processId)?.waiter.blockers() ?? [];
+    return blockers.some((blocker) => elements.includes(blocker.processId));
+  }),
+  // A deferrable transaction does not wait for a safe snapshot here.
+  pg_safe_snapshot_blocking_pids: () => listToArray(TYPE.int4, []),
+  pg_reload_conf: ofSession(({ server }) => {
+    server.loadedSettings = server.alteredSettings;
+    for (const { settings } of server.sessions.values()) settings.load(server.loadedSettings, false);
+    return true;
+  }),
 };

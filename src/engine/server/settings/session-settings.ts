@@ -10,7 +10,8 @@ import { SETTING_CHECKS, type SettingsOwner } from './checks.ts';
 import { customSetting, hasFlag, type SettingDefinition, settingDefinitions, settingKey } from './definitions.ts';
 import { initialValue, parseValue, type SettingValue, textValue } from './values.ts';
 
-export type SettingSource = 'default' | 'command line' | 'database' | 'user' | 'database user' | 'global' | 'client';
+export type SettingSource =
+  'default' | 'configuration file' | 'command line' | 'database' | 'user' | 'database user' | 'client';
 
 export interface Setting {
   readonly key: string;
@@ -61,6 +62,7 @@ export class SessionSettings implements Settings {
   private readonly undo: Change[] = [];
   private readonly modes: { readonly mode: Setting; readonly usual: Setting }[];
   private readonly planRelevant = new Set<Setting>();
+  private readonly reservedPrefixes = new Set(['pgparity']);
   private cachedPlanKey: string | undefined;
 
   constructor(
@@ -84,7 +86,7 @@ export class SessionSettings implements Settings {
   /** Equal whenever the settings that a plan may depend on are. */
   get planKey(): string {
     this.cachedPlanKey ??= [...this.planRelevant]
-      .flatMap(({ key, current, reset }) => (current.text === reset.text ? [] : `${key}=${current.text}`))
+      .flatMap(({ key, current, definition }) => (current.text === definition.initial ? [] : `${key}=${current.text}`))
       .join('\0');
     return this.cachedPlanKey;
   }
@@ -174,6 +176,31 @@ export class SessionSettings implements Settings {
     this.assign(setting, setting.reset);
   }
 
+  /** Follows the server's altered settings, except where something more specific has been set. */
+  load(altered: ReadonlyMap<string, string>, isStarting: boolean): void {
+    const earlier = [...this.byName.values()].filter(({ resetSource }) => resetSource === 'configuration file');
+    for (const setting of new Set([...earlier, ...[...altered.keys()].map((name) => this.findOrInvent(name))])) {
+      const { key, definition, reset, resetSource } = setting;
+      if (resetSource !== 'default' && resetSource !== 'configuration file') continue;
+      if (!isStarting && (definition.context === 'postmaster' || definition.context.endsWith('backend'))) continue;
+      const text = altered.get(key);
+      setting.reset = text === undefined ? initialValue(definition) : parseValue(definition, text);
+      setting.resetSource = text === undefined ? 'default' : 'configuration file';
+      if (setting.atCommit === reset) setting.atCommit = setting.reset;
+      if (setting.current === reset) this.assign(setting, setting.reset);
+    }
+  }
+
+  /** From now on only the settings that are defined may have this prefix. Gives the made-up ones that this removes. */
+  reservePrefix(prefix: string): string[] {
+    this.reservedPrefixes.add(prefix);
+    const removed = [...this.byName].filter(
+      ([, { key, definition }]) => key.startsWith(`${prefix}.`) && hasFlag(definition, 'CUSTOM'),
+    );
+    for (const [name] of removed) this.byName.delete(name);
+    return [...new Set(removed.map(([, { key }]) => key))];
+  }
+
   /** For a value that follows from another setting. */
   derive(name: string, text: string): void {
     const setting = this.setting(name);
@@ -250,13 +277,19 @@ export class SessionSettings implements Settings {
     this.onChange(setting);
   }
 
-  private findOrInvent(name: string): Setting {
+  findOrInvent(name: string): Setting {
     const known = this.find(name);
     if (known) return known;
     if (!name.includes('.')) throw unrecognizedSetting(name);
     if (!CUSTOM_NAME.test(name)) {
       const detail = 'Custom parameter names must be two or more simple identifiers separated by dots.';
       throw new PgError('invalid_name', `invalid configuration parameter name "${name}"`, { detail });
+    }
+    const [prefix] = settingKey(name).split('.');
+    if (this.reservedPrefixes.has(prefix)) {
+      throw new PgError('invalid_name', `invalid configuration parameter name "${name}"`, {
+        detail: `"${prefix}" is a reserved prefix.`,
+      });
     }
     return this.add(settingKey(name), customSetting(name));
   }

@@ -7,8 +7,9 @@ import { quoteIdentifier } from '../../schema/names.ts';
 import type { Options } from '../../schema/object-base.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import { engineSession } from '../engine-session.ts';
+import type { ServerSession } from '../session.ts';
 import { hasFlag, settingKey } from './definitions.ts';
-import { splitOption } from './session-settings.ts';
+import { type Setting, splitOption } from './session-settings.ts';
 
 /** Lists whose items are names, and so are quoted. */
 export const NAME_LIST_SETTINGS: ReadonlySet<string> = new Set([
@@ -45,7 +46,24 @@ export function valueOfClause(session: Session, { kind, name = '', args = [] }: 
 }
 
 /** These may name an object that does not exist yet, or not in this database. */
-const CHECKED_ON_USE = new Set(['role', 'session_authorization', 'default_tablespace', 'default_table_access_method']);
+const CHECKED_ON_USE = new Set([
+  'role',
+  'session_authorization',
+  'default_tablespace',
+  'default_table_access_method',
+  'default_text_search_config',
+]);
+
+function checkStoredValue(session: ServerSession, setting: Setting, value: string): void {
+  try {
+    session.settings.check(setting, value);
+  } catch (error) {
+    if (!(error instanceof PgError) || !CHECKED_ON_USE.has(setting.key)) throw error;
+    session.notice(error.fields.detail ?? error.message, {
+      condition: error.is('insufficient_privilege') ? error : 'undefined_object',
+    });
+  }
+}
 
 /** For ALTER ROLE, DATABASE and FUNCTION: validates the clause, and gives the list as it leaves it. */
 export function applySetClause(session: Session, options: Options | undefined, clause: VariableSetStmt): Options {
@@ -59,7 +77,7 @@ export function applySetClause(session: Session, options: Options | undefined, c
       `parameter "${setting.definition.name}" cannot be set locally in functions`,
     );
   }
-  if (value !== null && !CHECKED_ON_USE.has(setting.key)) settings.check(setting, value);
+  if (value !== null) checkStoredValue(engineSession(session), setting, value);
   const result = [...(options ?? [])];
   const found = result.findIndex((option) => settingKey(splitOption(option)[0]) === setting.key);
   const replacement = value === null ? [] : [`${setting.definition.name}=${value}`];
