@@ -10,8 +10,8 @@ export interface Campaign {
   readonly seed: number;
   readonly from: number;
   readonly count: number;
-  /** Switch each step off for each query. Otherwise the queries take turns. */
-  readonly everyStep?: boolean;
+  /** Besides running as it is, each query tries all the other ways, not just one in turn. */
+  readonly everyWay?: boolean;
   readonly shrink?: boolean;
 }
 
@@ -21,16 +21,18 @@ export type Outcome = { readonly number: number; readonly sql: string } & (
   | { readonly kind: 'different'; readonly way: string; readonly difference: string }
 );
 
-const STEP_SETS: readonly (readonly string[])[] = [...STEP_NAMES.map((name) => [name]), STEP_NAMES];
+const AS_IT_IS: Way = { kind: 'run', disabledSteps: [] };
 
-function waysOf(number: number, everyStep = false): Way[] {
-  const stepSets = everyStep ? STEP_SETS : [STEP_SETS[number % STEP_SETS.length]];
-  const step = STEP_NAMES[number % 2 === 0 ? STEP_NAMES.length - 1 : (number >> 1) % STEP_NAMES.length];
-  return [
-    ...[[], ...stepSets].map((disabledSteps): Way => ({ kind: 'run', disabledSteps })),
-    { kind: 'formatSql', step, on: 'PostgreSQL' },
-    { kind: 'formatSql', step, on: 'engine' },
+function waysOf(number: number, everyWay = false): Way[] {
+  const [last, earlier] = [STEP_NAMES[STEP_NAMES.length - 1], STEP_NAMES[number % STEP_NAMES.length]];
+  const others: Way[] = [
+    ...STEP_NAMES.map((name): Way => ({ kind: 'run', disabledSteps: [name] })),
+    { kind: 'run', disabledSteps: STEP_NAMES },
+    { kind: 'formatSql', step: last, on: 'PostgreSQL' },
+    { kind: 'formatSql', step: earlier, on: 'PostgreSQL' },
+    { kind: 'formatSql', step: last, on: 'engine' },
   ];
+  return [AS_IT_IS, ...(everyWay ? others : [others[Math.floor(number / STEP_NAMES.length) % others.length]])];
 }
 
 interface Failure {
@@ -58,12 +60,12 @@ async function shrunk(servers: Servers, way: Way, original: Failure): Promise<Fa
   return failure;
 }
 
-async function outcomeOf(servers: Servers, { seed, everyStep, shrink }: Campaign, number: number): Promise<Outcome> {
+async function outcomeOf(servers: Servers, { seed, everyWay, shrink }: Campaign, number: number): Promise<Outcome> {
   const choices = Choices.seeded(seed, number);
   const query = randomQuery(choices);
   const wanted: Answer | Error = await servers.PostgreSQL.answer(query).catch(asOutcome);
   if (wanted instanceof Error) return { kind: 'refused', number, sql: query.sql, reason: wanted.message };
-  for (const way of waysOf(number, everyStep)) {
+  for (const way of waysOf(number, everyWay)) {
     const found = await differenceOf(servers, query, way, wanted);
     if (!found) continue;
     const failure = { tape: choices.tape, sql: query.sql, difference: found };

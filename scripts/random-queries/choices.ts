@@ -70,8 +70,9 @@ export class Choices {
   oneOf<Result>(...forms: readonly Weighted<Result>[]): Result {
     return this.part(() => {
       let rest = this.below(forms.reduce((sum, [weight]) => sum + weight, 0));
-      const [, make] = forms.find(([weight]) => (rest -= weight) < 0) ?? forms[0];
-      return make();
+      let position = 0;
+      while (rest >= forms[position][0]) rest -= forms[position++][0];
+      return forms[position][1]();
     });
   }
 }

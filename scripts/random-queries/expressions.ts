@@ -86,7 +86,7 @@ const COMPARABLE: readonly (readonly Type[])[] = [
   ['text', 'char'],
   ['date', 'timestamp'],
 ];
-const OPERATORS = ['=', '=', '<', '>', '<=', '>=', '<>'];
+const OPERATORS = ['=', '<', '>', '<=', '>=', '<>'];
 const MIN_SUBQUERY_BUDGET = 8;
 
 export function literal({ choices }: Scope, type: Type): string {

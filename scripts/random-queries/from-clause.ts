@@ -32,8 +32,9 @@ export const someTypes = (scope: Scope): Type[] => ['int', ...scope.choices.list
 
 function table(scope: Scope): Source {
   const affordable = scope.relations.filter(({ rows }) => rows <= Math.max(scope.budget, MIN_BUDGET));
+  const likely = scope.choices.chance(25) ? affordable : affordable.filter(({ rows }) => rows > 0);
   const largest = affordable.reduce((best, relation) => (relation.rows > best.rows ? relation : best));
-  return named(scope, scope.choices.pick([...affordable, largest]));
+  return named(scope, scope.choices.pick([...likely, largest]));
 }
 
 function derivedTable(scope: Scope, prefix = ''): Source {

@@ -177,8 +177,8 @@ function filteredRows(scope: Scope): Rows {
   const conditions = [
     ...links,
     choices.maybe(scope.outer.length > 0 ? 75 : 0, () => link(inner, values, scope.outer, LINK_OPERATORS)),
-    choices.maybe(scope.outer.length > 0 ? 35 : 60, () => condition(inner)),
-    choices.maybe(15, () => condition(inner)),
+    choices.maybe(scope.outer.length > 0 ? 30 : 55, () => condition(inner)),
+    choices.maybe(10, () => condition(inner)),
   ].filter((text) => text !== '');
   return {
     from: `from ${sql}${conditions.length > 0 ? ` where ${conditions.join(' and ')}` : ''}`,

@@ -55,7 +55,8 @@ export class Server {
   }
 
   async answer({ sql, isOrdered }: Query): Promise<Answer> {
-    const { fields, rows } = await this.client.query({ text: sql, rowMode: 'array' });
+    const results = [await this.client.query({ text: sql, rowMode: 'array' })].flat();
+    const { fields, rows } = results[results.length - 1];
     const lines = rows.map((row) => JSON.stringify(row));
     return [
       fields.map(({ name, dataTypeID }) => `${name}:${dataTypeID}`).join(' '),
@@ -82,8 +83,8 @@ async function answerBy(servers: Servers, query: Query, way: Way): Promise<Answe
     return servers[way.on].answer({ ...query, sql });
   }
   if (way.disabledSteps.length === 0) return engine.answer(query);
-  await engine.set(DISABLED_STEPS_SETTING, way.disabledSteps.join(', '));
-  return engine.answer(query).finally(() => engine.set(DISABLED_STEPS_SETTING, ''));
+  // SET LOCAL lasts for the statements of one message.
+  return engine.answer({ ...query, sql: `set local ${DISABLED_STEPS_SETTING} = '${way.disabledSteps}'; ${query.sql}` });
 }
 
 export function describeWay(way: Way): string {

@@ -135,11 +135,7 @@ function orderedSetArguments(
 
 function plainParts(scope: Scope, node: FuncCall, given: readonly Expression[]): AggregateParts {
   const { session } = scope;
-  // A key that repeats an argument is that argument, with the cast that the aggregate gave it.
-  const asArgument = (key: Expression) => given.find((arg) => sameExpression(withoutImplicitCasts(arg), key)) ?? key;
-  const keys = bodiesOf(node.agg_order, 'SortBy').map((sortBy) =>
-    orderBy(session, asArgument(scope.bind(sortBy.node)), sortBy),
-  );
+  const keys = bodiesOf(node.agg_order, 'SortBy').map((sortBy) => orderBy(session, scope.bind(sortBy.node), sortBy));
   if (!node.agg_distinct) return { args: given, orderBy: keys };
   const args = given.map((arg) => withKnownType(session, arg));
   const sorted = keys.map((key) => {

@@ -29,9 +29,15 @@ export function compileQuery(
   select: Select,
   commonTables: readonly CommonTable[] = [],
 ): CompiledQuery {
-  const { observer } = observationOf(session);
+  const observation = observationOf(session);
+  const { observer } = observation;
+  // The functions that run while constants are folded have queries of their own.
+  observation.observer = undefined;
   const planned = optimize(session, translateQuery(session, select, commonTables), observer?.steps);
+  observation.observer = observer;
   observer?.onPlan(planned);
+  // A plan that is only shown needs no code.
+  if (observer && !observer.profile) return { open: (execution) => queryProgram(session, planned)(execution) };
   return { open: queryProgram(session, planned, observer?.profile) };
 }
 
