@@ -4,16 +4,23 @@ import { grantOrRevokeRoles } from './access/membership.ts';
 import { alterDatabaseSettings, alterRole, alterRoleSettings, createRole } from './access/role.ts';
 import { dropOwned, dropRoles, reassignOwned } from './access/role-holdings.ts';
 import { alterTable } from './alter-table/alter-table.ts';
+import { createCast } from './cast.ts';
+import { refreshCollationVersion } from './collation.ts';
 import { tagFor } from './command-tags.ts';
 import { commentOn, securityLabel } from './comment.ts';
-import { alterDatabase, createDatabase, dropDatabase } from './database.ts';
+import { alterDatabase, createDatabase, dropDatabase, refreshDatabaseCollation } from './database.ts';
+import { define } from './define.ts';
 import { dropStatement } from './drop-statement.ts';
+import { alterExtensionContents, createExtension, updateExtension } from './extension.ts';
 import * as foreignData from './foreign-data.ts';
+import { createAccessMethod, createConversion, createLanguage } from './handlers.ts';
 import { createIndex } from './index/create-index.ts';
 import { cluster, reindex } from './index/maintenance.ts';
+import { alterOperator } from './operator.ts';
 import { alterOperatorFamily, createOperatorClass, createOperatorFamily } from './operator-class.ts';
 import { alterOwner } from './owner.ts';
 import { alterPolicy, createPolicy } from './policy.ts';
+import { alterPublication, createPublication } from './publication.ts';
 import { rename } from './rename.ts';
 import { createRule } from './rule.ts';
 import { createSchema } from './schema.ts';
@@ -24,7 +31,10 @@ import { alterStatistics, createStatistics } from './statistics.ts';
 import { createTable } from './table/create-table.ts';
 import { createTableAs, refreshMaterializedView } from './table/create-table-as.ts';
 import { truncate } from './table/truncate.ts';
+import { alterTablespace, createTablespace, dropTablespace, moveAll } from './tablespace.ts';
+import { alterConfiguration, alterDictionary } from './text-search.ts';
 import { createTrigger } from './trigger.ts';
+import { alterBaseType } from './type/base-type.ts';
 import { createComposite } from './type/composite.ts';
 import { alterDomain, createDomain } from './type/domain.ts';
 import { alterEnum, createEnum } from './type/enum.ts';
@@ -45,35 +55,52 @@ function defining<Statement>(
 }
 
 export const ddlCommands: Commands = {
+  AlterCollationStmt: defining('ALTER COLLATION', refreshCollationVersion),
+  AlterDatabaseRefreshCollStmt: defining('ALTER DATABASE', refreshDatabaseCollation),
   AlterDatabaseSetStmt: defining('ALTER DATABASE', alterDatabaseSettings),
   AlterDatabaseStmt: defining('ALTER DATABASE', alterDatabase),
   AlterDefaultPrivilegesStmt: defining('ALTER DEFAULT PRIVILEGES', alterDefaultPrivileges),
   AlterDomainStmt: defining('ALTER DOMAIN', alterDomain),
   AlterEnumStmt: defining('ALTER TYPE', alterEnum),
+  AlterExtensionContentsStmt: defining('ALTER EXTENSION', alterExtensionContents),
+  AlterExtensionStmt: defining('ALTER EXTENSION', updateExtension),
   AlterFdwStmt: defining('ALTER FOREIGN DATA WRAPPER', foreignData.alterWrapper),
   AlterForeignServerStmt: defining('ALTER SERVER', foreignData.alterForeignServer),
   AlterObjectSchemaStmt: defining(({ objectType }) => tagFor('ALTER', objectType), setSchema),
+  AlterOperatorStmt: defining('ALTER OPERATOR', alterOperator),
   AlterOpFamilyStmt: defining('ALTER OPERATOR FAMILY', alterOperatorFamily),
   AlterOwnerStmt: defining(({ objectType }) => tagFor('ALTER', objectType), alterOwner),
   AlterPolicyStmt: defining('ALTER POLICY', alterPolicy),
+  AlterPublicationStmt: defining('ALTER PUBLICATION', alterPublication),
   AlterRoleSetStmt: defining('ALTER ROLE', alterRoleSettings),
   AlterRoleStmt: defining('ALTER ROLE', alterRole),
   AlterSeqStmt: defining('ALTER SEQUENCE', alterSequence),
   AlterStatsStmt: defining('ALTER STATISTICS', alterStatistics),
+  AlterTableMoveAllStmt: defining(({ objtype }) => tagFor('ALTER', objtype), moveAll),
+  AlterTableSpaceOptionsStmt: defining('ALTER TABLESPACE', alterTablespace),
   AlterTableStmt: defining(({ objtype }) => tagFor('ALTER', objtype), alterTable),
+  AlterTSConfigurationStmt: defining('ALTER TEXT SEARCH CONFIGURATION', alterConfiguration),
+  AlterTSDictionaryStmt: defining('ALTER TEXT SEARCH DICTIONARY', alterDictionary),
+  AlterTypeStmt: defining('ALTER TYPE', alterBaseType),
   AlterUserMappingStmt: defining('ALTER USER MAPPING', foreignData.alterUserMapping),
   ClusterStmt: defining('CLUSTER', cluster),
   CommentStmt: defining('COMMENT', commentOn),
   CompositeTypeStmt: defining('CREATE TYPE', createComposite),
+  CreateAmStmt: defining('CREATE ACCESS METHOD', createAccessMethod),
+  CreateCastStmt: defining('CREATE CAST', createCast),
+  CreateConversionStmt: defining('CREATE CONVERSION', createConversion),
   CreatedbStmt: defining('CREATE DATABASE', createDatabase),
   CreateDomainStmt: defining('CREATE DOMAIN', createDomain),
   CreateEnumStmt: defining('CREATE TYPE', createEnum),
+  CreateExtensionStmt: defining('CREATE EXTENSION', createExtension),
   CreateFdwStmt: defining('CREATE FOREIGN DATA WRAPPER', foreignData.createWrapper),
   CreateForeignServerStmt: defining('CREATE SERVER', foreignData.createForeignServer),
   CreateForeignTableStmt: defining('CREATE FOREIGN TABLE', foreignData.createForeignTable),
   CreateOpClassStmt: defining('CREATE OPERATOR CLASS', createOperatorClass),
   CreateOpFamilyStmt: defining('CREATE OPERATOR FAMILY', createOperatorFamily),
+  CreatePLangStmt: defining('CREATE LANGUAGE', createLanguage),
   CreatePolicyStmt: defining('CREATE POLICY', createPolicy),
+  CreatePublicationStmt: defining('CREATE PUBLICATION', createPublication),
   CreateRangeStmt: defining('CREATE TYPE', createRange),
   CreateRoleStmt: defining('CREATE ROLE', createRole),
   CreateSchemaStmt: defining('CREATE SCHEMA', createSchema),
@@ -81,12 +108,15 @@ export const ddlCommands: Commands = {
   CreateStatsStmt: defining('CREATE STATISTICS', createStatistics),
   CreateStmt: defining('CREATE TABLE', createTable),
   CreateTableAsStmt: { run: createTableAs },
+  CreateTableSpaceStmt: defining('CREATE TABLESPACE', createTablespace),
   CreateTrigStmt: defining('CREATE TRIGGER', createTrigger),
   CreateUserMappingStmt: defining('CREATE USER MAPPING', foreignData.createUserMapping),
+  DefineStmt: defining(({ kind }) => tagFor('CREATE', kind), define),
   DropdbStmt: defining('DROP DATABASE', dropDatabase),
   DropOwnedStmt: defining('DROP OWNED', dropOwned),
   DropRoleStmt: defining('DROP ROLE', dropRoles),
   DropStmt: defining(({ removeType }) => tagFor('DROP', removeType), dropStatement),
+  DropTableSpaceStmt: defining('DROP TABLESPACE', dropTablespace),
   DropUserMappingStmt: defining('DROP USER MAPPING', foreignData.dropUserMapping),
   GrantRoleStmt: defining(({ is_grant }) => (is_grant ? 'GRANT ROLE' : 'REVOKE ROLE'), grantOrRevokeRoles),
   GrantStmt: defining(({ is_grant }) => (is_grant ? 'GRANT' : 'REVOKE'), grantOrRevoke),

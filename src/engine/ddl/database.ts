@@ -127,6 +127,11 @@ export function alterDatabase(change: SchemaChange, statement: AlterDatabaseStmt
   change.update(database, fields);
 }
 
+export function refreshDatabaseCollation({ session }: SchemaChange, { dbname }: AlterDatabaseStmt): void {
+  requireOwner(session, lookupNamed(session, 'database', dbname));
+  session.notice('version has not changed');
+}
+
 export function dropDatabase(change: SchemaChange, statement: DropdbStmt): void {
   const { session, catalog } = change;
   session.requireOwnTransaction('DROP DATABASE', change.topLevel);

@@ -33,8 +33,9 @@ function scopeOf(object: SchemaObject): string {
   }
 }
 
-export function findRival({ catalog }: Session, object: SchemaObject): SchemaObject | undefined {
-  return catalog.named(object.kind, object.name).find((other) => scopeOf(other) === scopeOf(object));
+export function findRival<T extends SchemaObject>({ catalog }: Session, object: T): T | undefined {
+  const namesakes: readonly SchemaObject[] = catalog.named(object.kind, object.name);
+  return namesakes.find((other): other is T => scopeOf(other) === scopeOf(object));
 }
 
 function takenMessage({ catalog }: Session, object: SchemaObject): string {

@@ -45,7 +45,11 @@ export class SchemaChange {
 
   lock(relation: Oid, mode: LockMode): void {
     this.locks.push({ relation, mode });
-    if (!runNow(this.session.transaction.lockRelation(relation, mode, 'skip'))) throw new LockConflict();
+    if (!this.tryLock(relation, mode)) throw new LockConflict();
+  }
+
+  tryLock(relation: Oid, mode: LockMode): boolean {
+    return runNow(this.session.transaction.lockRelation(relation, mode, 'skip'));
   }
 
   /** Runs once the catalog and the rows are in order. */

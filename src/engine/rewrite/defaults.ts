@@ -6,21 +6,10 @@ import type { Assignment, Insert, Modification, Overriding, ValuesRange } from '
 import { PgError, required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
-import type { Catalog } from '../schema/catalog.ts';
+import { findIdentitySequence } from '../schema/identity-sequence.ts';
 import type { Column, Relation } from '../schema/relation.ts';
-import { findColumn, getTable, liveColumns } from '../schema/table-info.ts';
+import { liveColumns } from '../schema/table-info.ts';
 import { baseType } from '../schema/type-info.ts';
-import type { Oid } from '../types/datum.ts';
-
-/** A partition shares the sequence of the table at the top. */
-function identitySequence(catalog: Catalog, relation: Relation, column: Column): Oid {
-  const own = catalog
-    .linked('relation', 'ownedBy', relation.oid)
-    .find((owned) => owned.form === 'sequence' && owned.ownedBy?.identity && owned.ownedBy.attnum === column.attnum);
-  if (own || relation.form !== 'table' || !relation.partitionBound) return required(own, 'an identity sequence').oid;
-  const parent = getTable(catalog, relation.parents[0]);
-  return identitySequence(catalog, parent, required(findColumn(parent, column.name), 'the column of a parent'));
-}
 
 function assignable(session: Session, value: Expression, column: Column): Expression {
   return required(coerce(session, value, column.type, column.typmod, 'assignment'), 'the cast of a default');
@@ -31,14 +20,18 @@ export function columnDefault(session: Session, relation: Relation, column: Colu
   const { catalog } = session;
   if (column.generated) return undefined;
   if (column.identity) {
-    const options = { sequence: identitySequence(catalog, relation, column) };
+    const options = {
+      sequence: required(findIdentitySequence(catalog, relation, column.name), 'an identity sequence').oid,
+    };
     return assignable(
       session,
       { kind: 'intrinsic', name: 'next_identity', args: [], volatility: 'v', options, ...typed(TYPE.int8) },
       column,
     );
   }
-  const value = column.default?.expression ?? catalog.get('type', column.type).domain?.default;
+  const { domain, defaultText } = catalog.get('type', column.type);
+  const ofType = defaultText === undefined ? domain?.default : constant(defaultText, TYPE.unknown);
+  const value = column.default?.expression ?? ofType;
   return value && assignable(session, value, column);
 }
 

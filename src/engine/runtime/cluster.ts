@@ -1,4 +1,5 @@
 /** What a session can learn about, and do to, the rest of the server. Times are timestamptz values. */
+import type { Catalog } from '../schema/catalog.ts';
 import type { Oid } from '../types/datum.ts';
 import type { Task } from './task.ts';
 import type { LockMode } from './transaction.ts';
@@ -45,6 +46,8 @@ export interface ClusterAccess {
   readonly started: number;
   sessions(): SessionActivity[];
   locks(): LockStatus[];
+  /** The committed schemas of the other databases, only to be read. */
+  otherCatalogs(): Catalog[];
   /** Copies the template's schema and rows when the transaction commits. Fails with 55006 while others use it. */
   createDatabase(database: Oid, template: Oid): Task<void>;
   /** Frees its data when the transaction commits. Fails with 55006 while others use it, unless `force` ends them. */

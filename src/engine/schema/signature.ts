@@ -37,6 +37,8 @@ export interface Type extends InNamespace {
   readonly modifierOutput: Oid;
   readonly analyze: Oid;
   readonly subscript: Oid;
+  /** A base type's default, in its text form. */
+  readonly defaultText?: string;
   readonly domain?: {
     readonly base: Oid;
     readonly typmod: number;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { PgError } from '../errors.ts';
 import type { ClusterAccess, LockStatus, SessionActivity } from '../runtime/cluster.ts';
 import type { Task } from '../runtime/task.ts';
+import { Catalog } from '../schema/catalog.ts';
 import { hasPrivilegesOf, isSuperuser } from '../schema/privileges.ts';
 import { type Lock, modeIndex } from '../transaction/lock-table.ts';
 import type { Oid } from '../types/datum.ts';
@@ -54,6 +55,13 @@ export class SessionClusterAccess implements ClusterAccess {
       if (obstacle) statuses.push({ target: obstacle.target, processId, mode: obstacle.mode, granted: false });
     }
     return statuses;
+  }
+
+  otherCatalogs(): Catalog[] {
+    const { catalog: cluster, databases } = this.cluster;
+    return [...databases]
+      .filter(([oid]) => oid !== this.session.database)
+      .map(([databaseOid, { catalog: database }]) => new Catalog({ cluster, database, databaseOid, nextOid: () => 0 }));
   }
 
   *createDatabase(oid: Oid, template: Oid): Task<void> {

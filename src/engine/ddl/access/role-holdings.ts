@@ -43,21 +43,28 @@ function aclItemsOf(object: SchemaObject): AclItem[] {
   return holders.flatMap(({ acl = [] }) => acl);
 }
 
+/** Each object that needs the role, and in what way. */
+function holdingsIn(catalog: Catalog, role: Oid): { object: SchemaObject; tie: string }[] {
+  const owned = new Set(ownedBy(catalog, role));
+  return userObjects(catalog).flatMap((object) => {
+    if (owned.has(object)) return { object, tie: 'owner of' };
+    if (object.kind === 'policy' && object.roles.includes(role)) return { object, tie: 'target of' };
+    const isGrantor = object.kind === 'role' && object.memberOf.some(({ grantor }) => grantor === role);
+    if (isGrantor) return { object, tie: 'privileges for membership of' };
+    return aclItemsOf(object).some((item) => mentions(item, role)) ? { object, tie: 'privileges for' } : [];
+  });
+}
+
 function holdingsOf(session: Session, role: Oid): string[] {
-  const { catalog } = session;
-  const owned = ownedBy(catalog, role);
-  return userObjects(catalog)
-    .sort((left, right) => left.oid - right.oid)
-    .flatMap((object) => {
-      if (owned.includes(object)) return `owner of ${describeObject(session, object)}`;
-      if (object.kind === 'policy' && object.roles.includes(role))
-        return `target of ${describeObject(session, object)}`;
-      const isGrantor = object.kind === 'role' && object.memberOf.some(({ grantor }) => grantor === role);
-      if (isGrantor) return `privileges for membership of role ${object.name}`;
-      return aclItemsOf(object).some((item) => mentions(item, role))
-        ? `privileges for ${describeObject(session, object)}`
-        : [];
-    });
+  const here = holdingsIn(session.catalog, role)
+    .sort((left, right) => left.object.oid - right.object.oid)
+    .map(({ object, tie }) => `${tie} ${describeObject(session, object)}`);
+  const elsewhere = session.cluster.otherCatalogs().flatMap((catalog) => {
+    const { length } = holdingsIn(catalog, role).filter(({ object }) => !isShared(object.kind));
+    const { name } = catalog.get('database', catalog.databaseOid);
+    return length > 0 ? `${length} object${length > 1 ? 's' : ''} in database ${name}` : [];
+  });
+  return [...here, ...elsewhere];
 }
 
 function removeRole(change: SchemaChange, role: Role): void {

@@ -1,6 +1,7 @@
 /** The forms that say where a column's values come from: a default, a generation expression or an identity. */
 import type { DefElem } from '../../../sql/index.ts';
 import { PgError, required } from '../../errors.ts';
+import { findIdentitySequence } from '../../schema/identity-sequence.ts';
 import type { Column, Relation, Table } from '../../schema/relation.ts';
 import { childrenOf, constraintsOf } from '../../schema/table-info.ts';
 import { findNotNull } from '../constraint/not-null.ts';
@@ -11,7 +12,6 @@ import { REWRITE_REASON } from '../row-work.ts';
 import { changeSequence } from '../sequence.ts';
 import { alterableDescendants } from '../table/alterable.ts';
 import { bindDefault, createColumnSequence, storeDefault } from '../table/column-default.ts';
-import { findIdentitySequence } from '../table/identity.ts';
 import { type Action, type Forms, invalidDefinition, WITHOUT_ONLY, withDescendants, wrongState } from './alteration.ts';
 
 const subjectOf = (relation: Relation, column: Column) => `column "${column.name}" of relation "${relation.name}"`;

@@ -2,7 +2,7 @@
 import type { AlterTableCmd } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { LockMode } from '../../runtime/transaction.ts';
-import type { Index, Relation, Table } from '../../schema/relation.ts';
+import type { Index, Table } from '../../schema/relation.ts';
 import { indexesOf } from '../../schema/table-info.ts';
 import { tableFields } from '../../writes/row-description.ts';
 import { constraintsOfForm } from '../constraint/new-constraint.ts';

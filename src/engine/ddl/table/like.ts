@@ -1,4 +1,5 @@
 import type { TableLikeClause } from '../../../sql/index.ts';
+import { findIdentitySequence } from '../../schema/identity-sequence.ts';
 import { requirePrivilege } from '../../schema/privileges.ts';
 import type { Column, Relation, Table } from '../../schema/relation.ts';
 import { lookupRelation } from '../../schema/search-path.ts';
@@ -13,7 +14,6 @@ import { requireKind } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { copyStatistics } from '../statistics.ts';
 import type { ColumnDraft, ConstraintClauses } from './column-definition.ts';
-import { findIdentitySequence } from './identity.ts';
 
 /** In the order of the grammar's bits. */
 const PARTS = [

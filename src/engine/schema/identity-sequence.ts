@@ -1,6 +1,6 @@
-import type { Catalog } from '../../schema/catalog.ts';
-import type { Relation, Sequence } from '../../schema/relation.ts';
-import { findColumn } from '../../schema/table-info.ts';
+import type { Catalog } from './catalog.ts';
+import type { Relation, Sequence } from './relation.ts';
+import { findColumn } from './table-info.ts';
 
 /** A partition uses the sequence of the table at the top. */
 export function findIdentitySequence(catalog: Catalog, table: Relation, columnName: string): Sequence | undefined {

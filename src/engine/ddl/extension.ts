@@ -1,0 +1,81 @@
+import type { AlterExtensionContentsStmt, AlterExtensionStmt, CreateExtensionStmt, DefElem } from '../../sql/index.ts';
+import { PgError } from '../errors.ts';
+import { availableExtensions, extensionObjects } from '../extensions/contents.ts';
+import type { Session } from '../runtime/session.ts';
+import type { Extension } from '../schema/object.ts';
+import { hasPrivilege, isSuperuser, requireOwner } from '../schema/privileges.ts';
+import { creationNamespace } from '../schema/search-path.ts';
+import { describeObject } from './describe.ts';
+import { lookupNamed } from './lookup.ts';
+import { findRival, putUnderFreeName } from './name-conflicts.ts';
+import { lookupObject, requireControl } from './named-object.ts';
+import { optional, optionsByName, optionText } from './parse-nodes.ts';
+import type { SchemaChange } from './schema-change.ts';
+
+function requireVersion(name: string, available: string, option: DefElem | undefined): void {
+  const version = optional(option, optionText) ?? available;
+  if (version === available) return;
+  const message = `extension "${name}" has no installation script nor update path for version "${version}"`;
+  throw new PgError('invalid_parameter_value', message);
+}
+
+function requireMayInstall({ catalog, currentUser, database }: Session, name: string, trusted: boolean): void {
+  if (
+    trusted
+      ? hasPrivilege(catalog, currentUser, catalog.get('database', database), 'C')
+      : isSuperuser(catalog, currentUser)
+  )
+    return;
+  throw new PgError('insufficient_privilege', `permission denied to create extension "${name}"`, {
+    hint: `Must ${trusted ? 'have CREATE privilege on current database' : 'be superuser'} to create this extension.`,
+  });
+}
+
+export function createExtension({ session, catalog }: SchemaChange, statement: CreateExtensionStmt): void {
+  const { extname: name = '' } = statement;
+  const [installed] = catalog.named('extension', name);
+  if (installed) {
+    putUnderFreeName(session, installed, statement.if_not_exists);
+    return;
+  }
+  const options = optionsByName(statement.options);
+  const available = availableExtensions().find((extension) => extension.name === name);
+  if (!available) {
+    const names = availableExtensions().map((extension) => extension.name);
+    throw new PgError('feature_not_supported', `extension "${name}" is not available`, {
+      hint: `The engine has ${names.join(', ')}.`,
+    });
+  }
+  const { version, relocatable, trusted } = available;
+  requireVersion(name, version, options.get('new_version'));
+  const schema = creationNamespace(session, optional(options.get('schema'), optionText));
+  requireMayInstall(session, name, trusted);
+  const identity = { kind: 'extension', oid: catalog.newOid(), name, owner: session.currentUser } as const;
+  const extension = catalog.put<Extension>({ ...identity, schema, version, relocatable });
+  for (const member of extensionObjects(catalog, extension)) {
+    if (findRival(session, member)?.oid === member.oid) catalog.put(member);
+    else putUnderFreeName(session, member);
+  }
+}
+
+export function updateExtension({ session }: SchemaChange, statement: AlterExtensionStmt): void {
+  const extension = lookupNamed(session, 'extension', statement.extname);
+  requireOwner(session, extension);
+  requireVersion(extension.name, extension.version, optionsByName(statement.options).get('new_version'));
+  session.notice(`version "${extension.version}" of extension "${extension.name}" is already installed`);
+}
+
+export function alterExtensionContents(change: SchemaChange, statement: AlterExtensionContentsStmt): void {
+  const { session, catalog } = change;
+  const extension = lookupNamed(session, 'extension', statement.extname);
+  requireOwner(session, extension);
+  const object = lookupObject(session, statement.objtype, statement.object);
+  requireControl(session, object);
+  const refuse = (problem: string) =>
+    new PgError('object_not_in_prerequisite_state', `${describeObject(session, object)} ${problem}`);
+  const adds = statement.action === 1;
+  if (adds && object.extension)
+    throw refuse(`is already a member of extension "${catalog.get('extension', object.extension).name}"`);
+  if (!adds && object.extension !== extension.oid) throw refuse(`is not a member of extension "${extension.name}"`);
+  change.update(object, { extension: adds ? extension.oid : undefined });
+}

@@ -1,0 +1,94 @@
+/** Languages, access methods and conversions: names for handler functions, which here can only be built-in ones. */
+import type { CreateAmStmt, CreateConversionStmt, CreatePLangStmt, Node } from '../../sql/index.ts';
+import { PgError } from '../errors.ts';
+import { TYPE } from '../facts/oids.ts';
+import type { Session } from '../runtime/session.ts';
+import type { Conversion } from '../schema/auxiliary-objects.ts';
+import type { AccessMethod, Language } from '../schema/object.ts';
+import { requireSuperuser } from '../schema/privileges.ts';
+import type { Oid } from '../types/datum.ts';
+import { formatType } from '../types/format-type.ts';
+import { findEncoding } from '../types/text/encodings.ts';
+import { placeOfNewObject } from './lookup.ts';
+import { findRival, putUnderFreeName } from './name-conflicts.ts';
+import { stringsOf } from './parse-nodes.ts';
+import { lookupFunction } from './routine-lookup.ts';
+import type { SchemaChange } from './schema-change.ts';
+
+function handlerOf(
+  session: Session,
+  name: readonly Node[] | undefined,
+  argumentTypes: readonly Oid[],
+  result?: Oid,
+): Oid {
+  if (!name) return 0;
+  const routine = lookupFunction(session, stringsOf(name), argumentTypes);
+  if (result === undefined || routine.resultType === result) return routine.oid;
+  throw new PgError('wrong_object_type', `function ${routine.name} must return type ${formatType(session, result)}`);
+}
+
+export function createLanguage(change: SchemaChange, statement: CreatePLangStmt): void {
+  const { session, catalog } = change;
+  requireSuperuser(session, 'must be superuser to create custom procedural language');
+  const definition = {
+    procedural: true,
+    trusted: !!statement.pltrusted,
+    handler: handlerOf(session, statement.plhandler, [], TYPE.language_handler),
+    inlineHandler: handlerOf(session, statement.plinline, [TYPE.internal]),
+    validator: handlerOf(session, statement.plvalidator, [TYPE.oid]),
+  };
+  const language: Language = {
+    kind: 'language',
+    oid: catalog.newOid(),
+    name: statement.plname ?? '',
+    owner: session.currentUser,
+    ...definition,
+  };
+  const replaced = statement.replace && findRival(session, language);
+  if (replaced) change.update(replaced, definition);
+  else putUnderFreeName(session, language);
+}
+
+export function createAccessMethod({ session, catalog }: SchemaChange, statement: CreateAmStmt): void {
+  const { amname: name = '' } = statement;
+  requireSuperuser(
+    session,
+    `permission denied to create access method "${name}"`,
+    'Must be superuser to create an access method.',
+  );
+  const form = statement.amtype === 'i' ? 'index' : 'table';
+  const handler = handlerOf(session, statement.handler_name, [TYPE.internal], TYPE[`${form}_am_handler`]);
+  putUnderFreeName<AccessMethod>(session, { kind: 'accessMethod', oid: catalog.newOid(), name, form, handler });
+}
+
+function encodingNumber(name: string | undefined, side: string): number {
+  const encoding = findEncoding(name ?? '');
+  if (!encoding) throw new PgError('undefined_object', `${side} encoding "${name}" does not exist`);
+  if (encoding.id !== 0) return encoding.id;
+  throw new PgError('invalid_object_definition', 'encoding conversion to or from "SQL_ASCII" is not supported');
+}
+
+export function createConversion({ session, catalog }: SchemaChange, statement: CreateConversionStmt): void {
+  const place = placeOfNewObject(session, stringsOf(statement.conversion_name));
+  const sourceEncoding = encodingNumber(statement.for_encoding_name, 'source');
+  const targetEncoding = encodingNumber(statement.to_encoding_name, 'destination');
+  const signature = [TYPE.int4, TYPE.int4, TYPE.cstring, TYPE.internal, TYPE.int4, TYPE.bool];
+  const routine = handlerOf(session, statement.func_name, signature, TYPE.int4);
+  const isRival = (other: Conversion) =>
+    other.isDefault &&
+    other.namespace === place.namespace &&
+    other.sourceEncoding === sourceEncoding &&
+    other.targetEncoding === targetEncoding;
+  if (statement.def && catalog.userObjects('conversion').some(isRival)) {
+    const message = `default conversion for ${statement.for_encoding_name} to ${statement.to_encoding_name} already exists`;
+    throw new PgError('duplicate_object', message);
+  }
+  const identity = { kind: 'conversion', oid: catalog.newOid(), ...place, owner: session.currentUser } as const;
+  putUnderFreeName<Conversion>(session, {
+    ...identity,
+    sourceEncoding,
+    targetEncoding,
+    routine,
+    isDefault: !!statement.def,
+  });
+}
