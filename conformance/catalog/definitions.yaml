@@ -94,6 +94,7 @@ cases:
         insert into sale (id, shop) values (1, new.id);
         update sale set amount = 0, (size, sold) = (select 's'::size, now()) from shop s where s.id = old.id;
         delete from sale where shop = old.id);
+      create rule nested as on insert to shop do with gone as (delete from sale s) update sale t set id = new.id;
       create rule kept as on delete to sale do instead nothing;
       create rule told as on insert to sale do notify sales, 'new';
       create rule upserted as on delete to shop do instead

@@ -48,6 +48,7 @@ export function bindRule(
   table: Relation,
 ): { condition?: Expression; actions: RuleAction[] } {
   const scope = newScope(session);
+  scope.binding.statementDepth = 1;
   const { event = 'CMD_SELECT', whereClause, actions = [] } = statement;
   const items = ROWS.map(({ id, name }) => namedRowItem(scope, id, name, table));
   const existing = items.filter((_, index) => !ROWS[index].absentOn.includes(event));

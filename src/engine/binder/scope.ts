@@ -63,6 +63,8 @@ export class Binding {
   readonly commonTables = new Map<RangeId, CommonTableName>();
   /** What VALUE means in a domain's check. */
   domainValue: Typed | undefined;
+  /** A rule's actions stand one level down, below OLD and NEW. */
+  statementDepth = 0;
   private lastId = FIRST_FREE_RANGE - 1;
 
   constructor(

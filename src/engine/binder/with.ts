@@ -82,7 +82,7 @@ function bindCommonTable(scope: Scope, item: CommonTableExpr, recursive: boolean
   };
   if (recursive) scope.commonTables.push(table);
   const query = scope.bindSubquery(item.ctequery, recursive ? { afterFirstOperand: setColumns } : {});
-  if (query.kind !== 'select' && scope.parent) {
+  if (query.kind !== 'select' && scope.depth > scope.binding.statementDepth) {
     throw new PgError(
       'feature_not_supported',
       'WITH clause containing a data-modifying statement must be at the top level',

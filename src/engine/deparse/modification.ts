@@ -114,9 +114,7 @@ export function printModification(printer: Printer, query: Modification, output:
   const only = target.descendants || kind === 'insert' ? '' : 'ONLY ';
   printWith(printer, query);
   printer.startStatement();
-  printer.write(
-    `${VERBS[kind]} ${only}${relationName(printer, target)}${aliasText(printer, target, kind === 'insert' ? 'AS ' : '')}`,
-  );
+  printer.write(`${VERBS[kind]} ${only}${relationName(printer, target)}${aliasText(printer, target, 'AS ')}`);
   if (query.kind === 'insert') printInsert(printer, query);
   else {
     if (query.kind === 'update') {
