@@ -2,16 +2,25 @@ import { type ErrorFields, PgError } from '../errors.ts';
 import type { Condition } from '../facts/sqlstates.ts';
 import type { Session } from '../runtime/session.ts';
 
-export type ExtraCheck = 'shadowed_variables' | 'too_many_rows' | 'strict_multi_assignment';
+const CHECKS = ['shadowed_variables', 'too_many_rows', 'strict_multi_assignment'] as const;
+const SETTINGS = ['plpgsql.extra_errors', 'plpgsql.extra_warnings'];
 
-function enablingSetting(session: Session, check: ExtraCheck): string | undefined {
-  return ['extra_errors', 'extra_warnings'].find((setting) =>
-    session.settings
-      .get(`plpgsql.${setting}`)
-      .toLowerCase()
-      .split(/\s*,\s*/)
-      .some((name) => name === check || name === 'all'),
-  );
+export type ExtraCheck = (typeof CHECKS)[number];
+
+function checksIn(list: string): readonly string[] {
+  const text = list.trim().toLowerCase();
+  if (text === 'none' || text === '') return [];
+  return text === 'all' ? CHECKS : text.split(/\s*,\s*/);
+}
+
+export const isExtraCheckList = (list: string): boolean =>
+  checksIn(list).every((name) => CHECKS.some((check) => check === name));
+
+function enablingSetting({ settings }: Session, check: ExtraCheck): string | undefined {
+  return SETTINGS.find((setting) => {
+    const list = settings.get(setting);
+    return list !== 'none' && checksIn(list).includes(check);
+  })?.replace('plpgsql.', '');
 }
 
 export const isCheckActive = (session: Session, check: ExtraCheck): boolean =>

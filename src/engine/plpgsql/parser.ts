@@ -9,6 +9,7 @@ import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
 import { isRowType } from '../schema/type-info.ts';
 import { grammarError } from '../server/grammar-errors.ts';
+import { withStandardStrings } from '../server/legacy-strings.ts';
 import { EXPRESSION_PREFIX, Fragment } from './fragment.ts';
 import type { Action, Program, Statement } from './frame.ts';
 import { type Names, resolveName, type Variable } from './names.ts';
@@ -39,7 +40,7 @@ export class Parser {
     /** True when the body is only being checked, for CREATE FUNCTION. */
     readonly validates: boolean,
   ) {
-    this.tokens = new Tokens(source);
+    this.tokens = new Tokens(withStandardStrings(program.session, source));
     this.session = program.session;
   }
 

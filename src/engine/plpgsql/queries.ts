@@ -48,7 +48,7 @@ export function* prepareDynamic(frame: Frame, query: DynamicQuery): Task<{ queri
   for (const argument of query.using) values.push(yield* argument.evaluate(frame));
   const environment = { rowSets, parameterTypes: values.map(({ as }) => as.type) };
   const parameters = values.map(({ datum }) => datum);
-  const parsed = parseInternal(text);
+  const parsed = parseInternal(session, text);
   frame.activity = `SQL statement "${text}"`;
   const queries = parsed.map(({ node }) => {
     if (readOnly) refuseInStableFunction(writingCommand(node));

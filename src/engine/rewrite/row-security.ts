@@ -12,15 +12,18 @@ import { eventsOf } from './view-updatability.ts';
 
 type Command = Exclude<Policy['command'], 'all'>;
 
+const FORCING = Symbol('forcing of row security');
+
+/** It is suspended while a foreign key's own queries are bound, since those must see every row of their owner's. */
+export const forcingOf = (session: Session) => session.local(FORCING, () => ({ suspended: false }));
+
 /** Whether the table's policies bind the role. */
-export function isRowSecurityActive({ catalog }: Session, table: Relation, role: Oid): boolean {
+export function isRowSecurityActive(session: Session, table: Relation, role: Oid): boolean {
   if (table.form !== 'table' || !table.rowSecurity) return false;
+  const { catalog } = session;
+  const isForced = table.forceRowSecurity === true && !forcingOf(session).suspended;
   const { superuser, bypassRowSecurity } = catalog.get('role', role);
-  return (
-    !superuser &&
-    !bypassRowSecurity &&
-    (table.forceRowSecurity === true || !hasPrivilegesOf(catalog, role, table.owner))
-  );
+  return !superuser && !bypassRowSecurity && (isForced || !hasPrivilegesOf(catalog, role, table.owner));
 }
 
 /** The policies of one use of a table. */

@@ -12,6 +12,7 @@ import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Routine } from '../schema/signature.ts';
 import { isPolymorphic, typedAs } from '../schema/type-info.ts';
+import { withStandardStrings } from '../server/legacy-strings.ts';
 import { toPgError } from '../server/protocol/error-response.ts';
 import { commandName } from '../server/read-only.ts';
 import type { Datum, Oid, Row } from '../types/datum.ts';
@@ -66,9 +67,9 @@ export function pointInto(thrown: unknown, text: string): PgError {
   return error;
 }
 
-export function parseInternal(text: string): ParsedStatement[] {
+export function parseInternal(session: Session, text: string): ParsedStatement[] {
   try {
-    return parseSql(text);
+    return parseSql(withStandardStrings(session, text));
   } catch (error) {
     throw pointInto(error, text);
   }

@@ -4,17 +4,27 @@ import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import { toPgError } from '../server/protocol/error-response.ts';
 import type { Snapshot } from '../storage/storage.ts';
+import type { Oid } from '../types/datum.ts';
 
 /** Gives one or more lines of CONTEXT, innermost first. */
 export type Context = (error?: PgError) => string;
+
+export interface ActiveQuery {
+  readonly snapshot: Snapshot;
+  readonly relations: ReadonlySet<Oid>;
+}
 
 const STACK = Symbol('call stack');
 const stamped = new WeakSet<PgError>();
 
 export class CallStack {
   readonly contexts: Context[] = [];
+  private readonly queries: (ActiveQuery | undefined)[] = [];
+
   /** That of the query whose expressions are being computed. */
-  activeSnapshot: Snapshot | undefined = undefined;
+  get activeSnapshot(): Snapshot | undefined {
+    return this.queries.at(-1)?.snapshot;
+  }
 
   describe(error?: PgError): string {
     return this.contexts
@@ -43,14 +53,19 @@ export class CallStack {
     }
   }
 
-  *under<T>(snapshot: Snapshot | undefined, task: Task<T>): Task<T> {
-    const outer = this.activeSnapshot;
-    this.activeSnapshot = snapshot;
+  /** Runs a part of a query. Without a query, it only hides the snapshot of the one around it. */
+  *under<T>(query: ActiveQuery | undefined, task: Task<T>): Task<T> {
+    const depth = this.queries.push(query) - 1;
     try {
       return yield* task;
     } finally {
-      this.activeSnapshot = outer;
+      this.queries.length = depth;
     }
+  }
+
+  /** Whether a query that has not finished reads or writes the relation. */
+  uses(relation: Oid): boolean {
+    return this.queries.some((query) => query?.relations.has(relation));
   }
 }
 

@@ -84,9 +84,14 @@ function refuseOutputArguments(site: CallSite, node: Node, environment: BindEnvi
   );
 }
 
-function sourcesOf(routine: Routine, environment: BindEnvironment): StatementSource[] {
+function sourcesOf({ session }: CallSite, routine: Routine, environment: BindEnvironment): StatementSource[] {
   if (routine.body) return routine.body.statements.map((query) => ({ kind: 'bound', query }));
-  return parseInternal(routine.source).map(({ node }) => ({ kind: 'parsed', node, text: routine.source, environment }));
+  return parseInternal(session, routine.source).map(({ node }) => ({
+    kind: 'parsed',
+    node,
+    text: routine.source,
+    environment,
+  }));
 }
 
 const isQueryAsWritten = (node: Node): boolean => isQueryNode(node) && writingCommand(node) !== 'SELECT INTO';
@@ -108,7 +113,7 @@ class SqlBody {
     private readonly site: CallSite,
   ) {
     this.environment = parameterEnvironment(routine, site);
-    this.sources = sourcesOf(routine, this.environment);
+    this.sources = sourcesOf(site, routine, this.environment);
     this.stack = callStackOf(site.session);
     this.shortcut = new Bound(site.session, () => this.compileShortcut());
   }
@@ -206,7 +211,7 @@ export function validateSqlFunction(routine: Routine, site: CallSite, checksBody
   if (!checksBody) return;
   const environment = parameterEnvironment(routine, site);
   try {
-    const sources = sourcesOf(routine, environment);
+    const sources = sourcesOf(site, routine, environment);
     if (routine.argumentTypes.some(isPolymorphic)) return;
     const queries = sources.map((source) => {
       if (source.kind === 'bound') return source.query;

@@ -12,6 +12,7 @@ import { userRoutinesOf } from '../routines/user-routines.ts';
 import { type Execution, type RowStream, streamOf } from '../runtime/execution.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
+import type { Oid } from '../types/datum.ts';
 import { type Cause, EventQueue, takeCause } from './after-events.ts';
 import { planInsert } from './insert.ts';
 import { MergePlan } from './merge.ts';
@@ -106,15 +107,23 @@ function compileCommonWrites(context: StatementContext, query: Query): Record<'b
   return { before: stepsFor([...order].slice(0, readByMain)), after: stepsFor([...order].slice(readByMain)) };
 }
 
+function relationsOf(query: Query): Set<Oid> {
+  const relations = new Set<Oid>();
+  visitQuery(query, { range: (range) => range.kind === 'relation' && relations.add(range.relation) });
+  return relations;
+}
+
+/** Only a query that calls a user's function needs to be on the call stack. */
 function compileSelect(session: Session, query: Select): CompiledStatement {
   const compiled = compileQuery(session, query);
-  const stack = userRoutinesOf(session, query).length > 0 ? callStackOf(session) : undefined;
+  const relations = userRoutinesOf(session, query).length > 0 ? relationsOf(query) : undefined;
   return {
     *run(execution) {
       const rows = compiled.open(execution);
-      if (!stack) return { rows };
+      if (!relations) return { rows };
+      const active = { snapshot: execution.snapshot, relations };
       return {
-        rows: { read: (limit) => stack.under(execution.snapshot, rows.read(limit)), close: () => rows.close() },
+        rows: { read: (limit) => callStackOf(session).under(active, rows.read(limit)), close: () => rows.close() },
       };
     },
   };
@@ -128,6 +137,7 @@ export function compileStatement(session: Session, query: Query): CompiledStatem
   const { before, after } = writesInWith ? compileCommonWrites(context, query) : { before: [], after: [] };
   const main = compileMain(context, query);
   const stack = callStackOf(session);
+  const relations = relationsOf(query);
 
   function* run(execution: Execution): Task<StatementOutcome> {
     const outer = takeCause(session);
@@ -139,5 +149,5 @@ export function compileStatement(session: Session, query: Query): CompiledStatem
     return outcome;
   }
 
-  return { run: (execution) => stack.under(execution.snapshot, run(execution)) };
+  return { run: (execution) => stack.under({ snapshot: execution.snapshot, relations }, run(execution)) };
 }

@@ -82,14 +82,12 @@ export class ForeignKeyQueries {
     return `UPDATE ${this.from(this.referencing)} SET ${assignments.join(', ')} WHERE ${condition}`;
   }
 
-  /** Gives the key of the first referencing row that breaks the constraint. */
+  /** Gives the key of the first referencing row that breaks a constraint without PERIOD. */
   findOrphan(): string {
     const own = columnsOf(this.referencing, 'fk.');
     const present = own.map(({ text }) => `${text} IS NOT NULL`).join(this.key.match === 'full' ? ' OR ' : ' AND ');
     const match = this.matches(columnsOf(this.referenced, 'pk.'), own);
-    const satisfied = this.key.period
-      ? this.isCovered(lastOf(own), own)
-      : `EXISTS (SELECT 1 FROM ${this.from(this.referenced)} pk WHERE ${match})`;
+    const satisfied = `EXISTS (SELECT 1 FROM ${this.from(this.referenced)} pk WHERE ${match})`;
     const list = own.map(({ text }) => text).join(', ');
     return `SELECT ${list} FROM ${this.from(this.referencing)} fk WHERE (${present}) AND NOT ${satisfied} LIMIT 1`;
   }

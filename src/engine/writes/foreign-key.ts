@@ -6,11 +6,13 @@
 import { parseSql } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
+import { forcingOf, isRowSecurityActive } from '../rewrite/row-security.ts';
 import { callStackOf } from '../routines/call-stack.ts';
 import type { Session } from '../runtime/session.ts';
 import type { PreparedStatement } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
 import { partitionsInOrder } from '../schema/partition-bounds.ts';
+import { hasPrivilege } from '../schema/privileges.ts';
 import type { Column, ForeignKey, ReferentialAction, Table } from '../schema/relation.ts';
 import type { Heap, IndexEntries, Snapshot } from '../storage/storage.ts';
 import type { Oid, Row } from '../types/datum.ts';
@@ -37,12 +39,23 @@ interface Request {
   readonly text: string;
   readonly types: readonly Column[];
   readonly values: Row;
-  /** The statement runs as the owner of this side's table. */
-  readonly on: KeySide;
+  /** The statement runs as the owner of this side's table, or else as the current user. */
+  readonly on?: KeySide;
   readonly snapshot?: Snapshot;
 }
 
-function* firstRow(statement: PreparedStatement, values: Row, snapshot: Snapshot | undefined): Task<Row | undefined> {
+function* firstRow(
+  session: Session,
+  statement: PreparedStatement,
+  { values, snapshot }: Request,
+): Task<Row | undefined> {
+  const forcing = forcingOf(session);
+  forcing.suspended = true;
+  try {
+    yield* statement.describe();
+  } finally {
+    forcing.suspended = false;
+  }
   const { output } = yield* statement.execute(values, { snapshot });
   const rows = output && (yield* output.rows.read(1));
   output?.rows.close();
@@ -74,18 +87,17 @@ export class ForeignKeyEnforcer {
     if (!found) throw this.missingKey(values);
   }
 
-  /** Checks every row of the referencing table. */
-  *validate(): Task<void> {
+  /** Checks every row of the referencing table with one query. False if the user could not see all that it reads. */
+  *validateAtOnce(): Task<boolean> {
     const { queries, session } = this;
+    const { catalog, currentUser } = session;
+    const isOpen = ({ table }: KeySide) =>
+      hasPrivilege(catalog, currentUser, table, 'r') && !isRowSecurityActive(session, table, currentUser);
+    if (this.key.period || !isOpen(queries.referencing) || !isOpen(queries.referenced)) return false;
     const snapshot = session.transaction.snapshot('latest');
-    const orphan = yield* this.run({
-      text: queries.findOrphan(),
-      types: [],
-      values: [],
-      on: queries.referenced,
-      snapshot,
-    });
+    const orphan = yield* this.run({ text: queries.findOrphan(), types: [], values: [], snapshot });
     if (orphan) throw this.missingKey(orphan);
+    return true;
   }
 
   /** Answers the loss of a key from `table`, which is the referenced table or one of its partitions. */
@@ -167,7 +179,8 @@ export class ForeignKeyEnforcer {
   }
 
   /** Gives the first row, if the statement has one. */
-  private *run({ text, types, values, on, snapshot }: Request): Task<Row | undefined> {
+  private *run(request: Request): Task<Row | undefined> {
+    const { text, types, on } = request;
     const { session } = this;
     const { currentUser } = session;
     let statement = this.prepared.get(text);
@@ -176,9 +189,9 @@ export class ForeignKeyEnforcer {
       statement = session.prepare({ kind: 'parsed', node: parseSql(text)[0].node, text, environment });
       this.prepared.set(text, statement);
     }
-    session.currentUser = on.table.owner;
+    session.currentUser = on?.table.owner ?? currentUser;
     try {
-      return yield* callStackOf(session).within(() => `SQL statement "${text}"`, firstRow(statement, values, snapshot));
+      return yield* callStackOf(session).within(() => `SQL statement "${text}"`, firstRow(session, statement, request));
     } finally {
       session.currentUser = currentUser;
     }

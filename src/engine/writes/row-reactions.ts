@@ -40,7 +40,8 @@ const keyOf = (row: Row, attnums: readonly number[]): Row => attnums.map((attnum
 
 const sameKey = (left: Row, right: Row, attnums: readonly number[]): boolean =>
   attnums.every(
-    (attnum) => left[attnum - 1] === right[attnum - 1] || isDeepStrictEqual(left[attnum - 1], right[attnum - 1]),
+    (attnum) =>
+      Object.is(left[attnum - 1], right[attnum - 1]) || isDeepStrictEqual(left[attnum - 1], right[attnum - 1]),
   );
 
 const isEnforcing = (session: Session, table: Table): boolean => firesNow(session, table.constraintTriggers ?? 'O');

@@ -5,7 +5,7 @@ import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import { type Task, waitFor } from '../runtime/task.ts';
 import { defaultPartitionOf } from '../schema/partition-bounds.ts';
-import type { CheckConstraint, Constraint, NotNullConstraint, Table } from '../schema/relation.ts';
+import type { CheckConstraint, Constraint, ForeignKey, NotNullConstraint, Table } from '../schema/relation.ts';
 import { descendantsOf, getTable } from '../schema/table-info.ts';
 import type { Row } from '../types/datum.ts';
 import { enforcerOf } from './foreign-key.ts';
@@ -56,12 +56,21 @@ function* validateNotNull(session: Session, table: Table, { attnums }: NotNullCo
   throw new PgError('not_null_violation', message, { ...tableFields(session, table), column: column.name });
 }
 
+function* validateForeignKey(session: Session, table: Table, key: ForeignKey): Task<void> {
+  const enforcer = enforcerOf(session, key);
+  if (yield* enforcer.validateAtOnce()) return;
+  yield* findOffender(session, table, function* (row) {
+    yield* enforcer.check(key.attnums.map((attnum) => row[attnum - 1]));
+    return true;
+  });
+}
+
 /** Checks the constraint's own table, without its children. Building its index checks a key or an exclusion. */
 export function* validateConstraint(session: Session, constraint: Constraint): Task<void> {
   const table = getTable(session.catalog, constraint.subject);
   if (constraint.form === 'check') yield* validateCheck(session, table, constraint);
   if (constraint.form === 'notNull') yield* validateNotNull(session, table, constraint);
-  if (constraint.form === 'foreignKey' && holdsRows(table)) yield* enforcerOf(session, constraint).validate();
+  if (constraint.form === 'foreignKey' && holdsRows(table)) yield* validateForeignKey(session, table, constraint);
 }
 
 function* findStray(session: Session, partition: Table): Task<Table | undefined> {

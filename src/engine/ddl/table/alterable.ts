@@ -1,4 +1,5 @@
 import { PgError } from '../../errors.ts';
+import { callStackOf } from '../../routines/call-stack.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { LockMode } from '../../runtime/transaction.ts';
 import { requireOwner } from '../../schema/privileges.ts';
@@ -14,7 +15,8 @@ export const isOthersTemporary = (session: Session, relation: Relation): boolean
 export function requireIdle(session: Session, relation: Relation, command: string): void {
   const refuse = (reason: string) =>
     new PgError('object_in_use', `cannot ${command} "${relation.name}" because ${reason}`);
-  if (session.cursors.uses(relation.oid)) throw refuse('it is being used by active queries in this session');
+  const isInUse = session.cursors.uses(relation.oid) || callStackOf(session).uses(relation.oid);
+  if (isInUse) throw refuse('it is being used by active queries in this session');
   if (hasPendingTriggers(session, relation.oid)) throw refuse('it has pending trigger events');
 }
 

@@ -1,8 +1,9 @@
 /** What particular settings demand of a value beyond its type, and the form in which they keep it. */
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
-import type { Session } from '../../runtime/session.ts';
 import { parseStepNames } from '../../optimizer/step-names.ts';
+import { isExtraCheckList } from '../../plpgsql/extra-checks.ts';
+import type { Session } from '../../runtime/session.ts';
 import type { Catalog } from '../../schema/catalog.ts';
 import { splitNames, truncateName } from '../../schema/names.ts';
 import { canSetRole, isSuperuser } from '../../schema/privileges.ts';
@@ -51,6 +52,8 @@ const nameList: Check = (value, { name }) => {
   return value;
 };
 
+const extraChecks = canonical((text) => (isExtraCheckList(text) ? text : undefined));
+
 const existing =
   (kind: 'tablespace' | 'accessMethod', noun: string): Check =>
   (value, { owner, name }) => {
@@ -89,6 +92,8 @@ export const SETTING_CHECKS: Readonly<Record<string, Check>> = {
   timezone: canonical(canonicalTimeZone),
   log_timezone: canonical(canonicalTimeZone),
   timezone_abbreviations: canonical((text) => (['Default', 'Australia', 'India'].includes(text) ? text : undefined)),
+  'plpgsql.extra_errors': extraChecks,
+  'plpgsql.extra_warnings': extraChecks,
   search_path: nameList,
   temp_tablespaces: nameList,
   default_tablespace: existing('tablespace', 'Tablespace'),

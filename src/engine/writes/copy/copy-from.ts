@@ -107,6 +107,7 @@ class Load {
   private readonly defaults: readonly Default[];
   /** Those of the columns that the input lacks. */
   private readonly impliedDefaults: readonly Default[];
+  private offered = 0;
   private rejected = 0;
 
   constructor(
@@ -124,7 +125,8 @@ class Load {
     this.impliedDefaults = this.defaults.filter(({ column }) => !columns.includes(column));
   }
 
-  *run(source: ByteSource): Task<void> {
+  /** Gives the number of rows. For a view that is all that were offered, whatever its triggers made of them. */
+  *run(source: ByteSource): Task<number> {
     const { writing } = this;
     const { target } = writing;
     if (target.hasStatementTriggers) yield* writing.fireBeforeStatement();
@@ -140,6 +142,7 @@ class Load {
     }
     if (target.hasStatementTriggers) yield* writing.queueAfterStatement();
     yield* writing.cause.queue.fire();
+    return target.relation.form === 'view' ? this.offered : writing.count;
   }
 
   private *insertRows(source: ByteSource): Task<void> {
@@ -150,7 +153,10 @@ class Load {
       const outcome = reader.read(row);
       if (outcome === 'row') {
         if (this.impliedDefaults.length > 0 || reader.defaulted.length > 0) yield* this.fillDefaults(row);
-        if (!filter || (yield* filter(row))[0] === true) yield* insertRow(writing, row);
+        if (!filter || (yield* filter(row))[0] === true) {
+          this.offered++;
+          yield* insertRow(writing, row);
+        }
       } else if (outcome === 'more') yield* reader.refill(source);
       else if (outcome === 'rejected') this.countRejection();
       else return;
@@ -204,8 +210,11 @@ export function* copyFrom(statement: CopyStmt, { session }: CommandContext): Tas
     const writing = new Writing(target, newExecution(session.transaction.snapshot()), {
       queue: new EventQueue(session),
     });
-    yield* new Load(writing, columns, options, reader, filter).run(decode(source));
-    return writing.count;
+    const active = { snapshot: writing.execution.snapshot, relations: new Set([relation.oid]) };
+    return yield* callStackOf(session).under(
+      active,
+      new Load(writing, columns, options, reader, filter).run(decode(source)),
+    );
   }
 
   if (filename !== undefined) return yield* ServerFile.with(filename, 'reading', (file) => load(() => file.read()));
