@@ -182,10 +182,6 @@ export class Chunk {
     this.columns = [];
   }
 
-  packStrings(): void {
-    for (const column of this.columns) if (column.encoding === 'dictionary') column.pack();
-  }
-
   private survivingOffsets(): Uint16Array {
     const known = this.survivors;
     if (known?.count === this.count && known.deadCount === this.deadCount && known.revived.length === 0) {

@@ -202,7 +202,6 @@ export class HeapStore {
   }
 
   private startChunk(): Chunk {
-    this.tail?.packStrings();
     this.bucket?.storage.schedule();
     let number = 0;
     while (this.chunks[number] !== undefined) number++;

@@ -120,6 +120,7 @@ class Strings extends NullableVector implements DictionaryVector {
   private codeOf: Map<string, number> | undefined = new Map();
   private characters = 0;
   private used = 0;
+  private lastCode = 0;
 
   constructor(form: ColumnEncoding, capacity: number) {
     super(form, capacity);
@@ -140,7 +141,7 @@ class Strings extends NullableVector implements DictionaryVector {
       this.setNull(offset);
       if (!this.codeOf) this.entries[offset] = '';
     } else {
-      const code = this.codeOf && (this.codeOf.get(datum as string) ?? this.addEntry(datum as string));
+      const code = this.codeOf && this.sharedCode(this.codeOf, datum as string);
       if (code === undefined) this.entries[offset] = datum as string;
       else this.codes[offset] = code;
       if (this.nulls !== undefined) this.nulls[offset] = 0;
@@ -150,6 +151,14 @@ class Strings extends NullableVector implements DictionaryVector {
 
   release(offset: number): void {
     if (!this.codeOf) this.entries[offset] = '';
+  }
+
+  /** Values often come in runs, and comparing a new string is cheaper than hashing it. */
+  private sharedCode(codeOf: Map<string, number>, text: string): number | undefined {
+    if (this.entries.length > 0 && this.entries[this.lastCode] === text) return this.lastCode;
+    const code = codeOf.get(text) ?? this.addEntry(text);
+    this.lastCode = code ?? 0;
+    return code;
   }
 
   private addEntry(text: string): number | undefined {
@@ -166,23 +175,8 @@ class Strings extends NullableVector implements DictionaryVector {
     this.codeOf = undefined;
     return undefined;
   }
-
-  /** Moves the rows' own strings into one, so that they no longer keep alive the input that they were cut from. */
-  pack(): void {
-    if (this.codeOf) return;
-    const { entries } = this;
-    const length = entries.reduce((total, entry) => total + entry.length, 0);
-    if (length > MAX_PACKED_CHARACTERS) return;
-    const packed = entries.join('');
-    for (let offset = 0, start = 0; offset < entries.length; offset++) {
-      const end = start + entries[offset].length;
-      if (end - start >= SHORTEST_SLICE) entries[offset] = packed.slice(start, end);
-      start = end;
-    }
-  }
 }
 
-const MAX_PACKED_CHARACTERS = 1 << 21;
 /** V8 represents a substring of this length or more as a pointer into its source. */
 const SHORTEST_SLICE = 13;
 
