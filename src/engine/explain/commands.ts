@@ -1,20 +1,21 @@
 /** EXPLAIN. It watches a statement being compiled, and for ANALYZE then runs that very code. */
-import type { ExplainStmt, Node } from '../../sql/index.ts';
+import type { CreateTableAsStmt, ExplainStmt, Node } from '../../sql/index.ts';
 import { isQueryNode } from '../binder/bind.ts';
 import type { BindEnvironment } from '../binder/environment.ts';
 import { observationOf } from '../codegen/plan-observer.ts';
+import { placeOfNewRelation, requireFreeRelationName, skipsExisting } from '../ddl/new-relation.ts';
 import { selectIntoAsCreate } from '../ddl/table/create-table-as.ts';
 import { required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { STEPS } from '../optimizer/optimize.ts';
-import type { Planned } from '../plan/translation.ts';
 import { streamOf } from '../runtime/execution.ts';
+import type { Session } from '../runtime/session.ts';
 import type { CommandContext, Commands, ResultColumn, StatementResult } from '../runtime/statement.ts';
 import { type Task, waitFor } from '../runtime/task.ts';
 import { resolveExecute } from '../server/named-statements.ts';
 import type { Datum } from '../types/datum.ts';
 import type { Explained } from './explained.ts';
 import { type ExplainOptions, readOptions } from './options.ts';
+import { Recorder } from './recorder.ts';
 import { sqlFormat } from './sql-format.ts';
 import { asXml, planDocument } from './structured-format.ts';
 import { textFormat } from './text-format.ts';
@@ -26,7 +27,7 @@ export const explainCommands: Commands = {
   ExplainStmt: {
     *run(statement, context) {
       const text = yield* explain(statement, context);
-      return { command: 'EXPLAIN', output: { columns: COLUMNS, rows: streamOf([[text]]) } };
+      return { command: 'EXPLAIN', output: { columns: COLUMNS, rows: streamOf(text === undefined ? [] : [[text]]) } };
     },
     *describe() {
       return COLUMNS;
@@ -41,23 +42,27 @@ interface Subject {
   readonly parameters: readonly Datum[];
 }
 
-function* explain(statement: ExplainStmt, context: CommandContext): Task<string> {
-  const { session } = context;
+function* explain(statement: ExplainStmt, context: CommandContext): Task<string | undefined> {
+  const { session, text, parameters } = context;
   const options = readOptions(statement.options);
   const node = required(statement.query, 'the explained statement');
-  const explained = yield* observe(node, options, context);
-  if (!explained) return 'Utility statements have no plan structure';
+  const environment = options.generic ? { ...context.environment, inferParameters: true } : context.environment;
+  const query = yield* queryOf({ node, text, environment, parameters }, context);
+  if (!query) return 'Utility statements have no plan structure';
+  const creation = creationOf(node);
+  if (creation && isSkipped(session, creation)) return undefined;
+  const explained = yield* observe(node, query, options, context);
   switch (options.format) {
     case 'text':
       return textFormat(session, explained, options);
     case 'sql':
       return sqlFormat(session, explained);
     case 'json':
-      return JSON.stringify(planDocument(session, explained), undefined, 1);
+      return JSON.stringify(planDocument(session, explained, options), undefined, 1);
     case 'xml':
-      return asXml('explain', planDocument(session, explained));
+      return asXml('explain', planDocument(session, explained, options));
     case 'yaml':
-      return (yield* waitFor(import('yaml'))).stringify(planDocument(session, explained)).trimEnd();
+      return (yield* waitFor(import('yaml'))).stringify(planDocument(session, explained, options)).trimEnd();
   }
 }
 
@@ -82,12 +87,12 @@ function* queryOf(subject: Subject, context: CommandContext): Task<Subject | und
   );
 }
 
-function commandOf(node: Node): Pick<Explained, 'command' | 'target'> {
-  if ('InsertStmt' in node) return { command: 'insert', target: node.InsertStmt.relation?.relname };
-  if ('UpdateStmt' in node) return { command: 'update', target: node.UpdateStmt.relation?.relname };
-  if ('DeleteStmt' in node) return { command: 'delete', target: node.DeleteStmt.relation?.relname };
-  if ('MergeStmt' in node) return { command: 'merge', target: node.MergeStmt.relation?.relname };
-  return { command: 'select', target: undefined };
+/** As in PostgreSQL, the name of the new table is checked even if nothing runs. */
+function isSkipped(session: Session, { into, if_not_exists }: CreateTableAsStmt): boolean {
+  const place = placeOfNewRelation(session, into?.rel);
+  if (skipsExisting(session, place, if_not_exists)) return true;
+  requireFreeRelationName(session.catalog, place);
+  return false;
 }
 
 function* discardRows({ output }: StatementResult): Task<void> {
@@ -98,33 +103,38 @@ function* discardRows({ output }: StatementResult): Task<void> {
   }
 }
 
-function* observe(node: Node, options: ExplainOptions, context: CommandContext): Task<Explained | undefined> {
-  const { session, text, parameters } = context;
-  const environment = options.generic ? { ...context.environment, inferParameters: true } : context.environment;
-  const query = yield* queryOf({ node, text, environment, parameters }, context);
-  if (!query) return undefined;
-  const statement = session.prepare({ kind: 'parsed', ...query });
+/** The command compiles its query anew, unless it is WITH NO DATA. Its plans end with that of a SELECT. */
+function* runCreation(node: Node, first: Recorder, options: ExplainOptions, context: CommandContext): Task<Recorder> {
+  const { session, text, environment, parameters, topLevel } = context;
+  const second = new Recorder(session, options, first.writes.length);
+  observationOf(session).observer = second;
+  yield* session.prepare({ kind: 'parsed', node, text, environment }, topLevel).execute(parameters, context);
+  return second.plans.length > 0 ? second : first;
+}
+
+function* observe(node: Node, query: Subject, options: ExplainOptions, context: CommandContext): Task<Explained> {
+  const { session } = context;
+  const start = performance.now();
+  const statement = session.prepare({ kind: 'parsed', ...query }, context.topLevel && query.text === context.text);
   const { columns = [] } = yield* statement.describe();
   const observation = observationOf(session);
-  const watching = { steps: STEPS.slice(0, options.stepCount), profile: options.analyze ? new Map() : undefined };
-  const plans: Planned[] = [];
+  let recorder = new Recorder(session, options);
   try {
-    observation.observer = { ...watching, onPlan: (planned) => plans.push(planned) };
+    observation.observer = recorder;
     statement.compile?.();
     observation.observer = undefined;
-    if (options.analyze && creationOf(node)) {
-      // The command compiles its query anew. That is the first plan it makes, and the only one wanted.
-      const onPlan = (planned: Planned) => {
-        plans[plans.length - 1] = planned;
-        observation.observer = undefined;
-      };
-      observation.observer = { ...watching, onPlan };
-      yield* session.prepare({ kind: 'parsed', node, text, environment }).execute(parameters, context);
-    } else if (options.analyze) {
-      yield* discardRows(yield* statement.execute(query.parameters, context));
-    }
+    const planned = performance.now();
+    if (options.analyze && creationOf(node)) recorder = yield* runCreation(node, recorder, options, context);
+    else if (options.analyze) yield* discardRows(yield* statement.execute(query.parameters, context));
+    return {
+      query: recorder.plans.at(-1),
+      columnNames: columns.map(({ name }) => name),
+      writes: recorder.writes,
+      parameters: query.parameters,
+      profile: recorder.profile,
+      milliseconds: { planning: planned - start, execution: options.analyze ? performance.now() - planned : undefined },
+    };
   } finally {
     observation.observer = undefined;
   }
-  return { ...commandOf(query.node), columnNames: columns.map(({ name }) => name), plans, profile: watching.profile };
 }

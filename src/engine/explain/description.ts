@@ -3,7 +3,7 @@ import type { Expression } from '../bound/expression.ts';
 import type { Profile } from '../codegen/compiler.ts';
 import { Estimator } from '../optimizer/estimator.ts';
 import type { Computed, Subplan } from '../plan/columns.ts';
-import type { Branch, Join, Operator, Scan } from '../plan/operators.ts';
+import type { Access, Branch, Join, Operator, Scan } from '../plan/operators.ts';
 import { methodOf } from '../plan/properties.ts';
 import { expressionsOf, inputsOf, subplansOf } from '../plan/traverse.ts';
 import type { Session } from '../runtime/session.ts';
@@ -34,6 +34,12 @@ const JOIN_TYPES = {
   anti: 'leftanti',
   single: 'single',
 };
+
+const indexLines = (access: Access | undefined): string[] =>
+  access?.kind === 'index' ? access.indexes.map(({ name }) => `using index ${name}`) : [];
+
+const lookupOf = (plan: Operator): Access | undefined =>
+  plan.kind === 'scan' ? plan.access : 'input' in plan ? lookupOf(plan.input) : undefined;
 
 export class Describer {
   readonly text: PlanText;
@@ -188,11 +194,11 @@ export class Describer {
       access?.kind === 'rowId' ? 'tidscan' : access ? 'indexscan' : sample ? 'samplescan' : 'tablescan';
     const isFamily = tables.length !== 1 || tables[0] !== relation;
     const details = {
-      columns: columns.map(({ column }) => text.of(column)),
+      columns: columns.toSorted((left, right) => left.attnum - right.attnum).map(({ column }) => text.of(column)),
       tables: isFamily ? tables.map(({ name }) => name) : [],
       restrictions: restrictions.map(text.of),
       earlyProbes: earlyProbes.map(({ keys }) => keys.map(text.of).join(', ')),
-      indexes: access?.kind === 'index' ? access.indexes.map(({ name }) => `using index ${name}`) : [],
+      indexes: indexLines(access),
     };
     const heading = ['tablescan', relation.name, ...(physicalOperator === 'tablescan' ? [] : [physicalOperator])];
     return { operator: 'tablescan', physicalOperator, heading, details };
@@ -206,6 +212,7 @@ export class Describer {
     const details = {
       conditions: join.conditions.map(this.text.of),
       build: method.kind === 'hash' && method.keys.length > 0 ? [`build ${method.build}`] : [],
+      indexes: method.kind === 'index' ? indexLines(lookupOf(join.right)) : [],
     };
     const operator = join.type === 'inner' ? 'join' : `${JOIN_TYPES[join.type]}join`;
     return {

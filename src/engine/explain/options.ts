@@ -12,6 +12,8 @@ export interface ExplainOptions {
   readonly verbose: boolean;
   readonly costs: boolean;
   readonly timing: boolean;
+  /** Show the whole times of planning and execution. */
+  readonly summary: boolean;
   /** The query may have parameters without values. */
   readonly generic: boolean;
   readonly format: Format;
@@ -19,7 +21,7 @@ export interface ExplainOptions {
   readonly stepCount: number;
 }
 
-/** The last five are PostgreSQL's, and ask for figures that this engine does not have. */
+/** The last four are PostgreSQL's, and ask for figures that this engine does not have. */
 const FLAGS = [
   'analyze',
   'verbose',
@@ -76,5 +78,14 @@ export function readOptions(nodes: readonly Node[] = []): ExplainOptions {
     flags.get('costs') ?? true,
     flags.get('timing') ?? true,
   ];
-  return { analyze, verbose, costs, timing, format, stepCount, generic: flags.get('generic_plan') ?? false };
+  return {
+    analyze,
+    verbose,
+    costs,
+    timing,
+    summary: flags.get('summary') ?? false,
+    format,
+    stepCount,
+    generic: flags.get('generic_plan') ?? false,
+  };
 }

@@ -14,11 +14,13 @@ import {
   type Operator,
   type OperatorOf,
   type Scan,
+  type SetCall,
 } from '../plan/operators.ts';
 import { isDependent } from '../plan/properties.ts';
 import type { Session } from '../runtime/session.ts';
 import { SYSTEM_COLUMNS } from '../schema/system-columns.ts';
 import { childrenOf } from '../schema/table-info.ts';
+import type { Datum } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import type { Explained } from './explained.ts';
 import { PlanText } from './plan-text.ts';
@@ -33,9 +35,9 @@ const quoted = (name: string) => `"${name.replaceAll('"', '""')}"`;
 const clause = (keyword: string, items: readonly string[], separator = ', ') =>
   items.length > 0 ? ` ${keyword} ${items.join(separator)}` : '';
 
-export function sqlFormat(session: Session, { command, columnNames, plans }: Explained): string {
-  if (command !== 'select') throw unsupported(`EXPLAIN (FORMAT SQL) of ${command.toUpperCase()}`);
-  return new SqlWriter(session, columnNames).statement(plans[plans.length - 1]);
+export function sqlFormat(session: Session, { query, columnNames, writes, parameters }: Explained): string {
+  if (!query || writes.length > 0) throw unsupported('EXPLAIN (FORMAT SQL) of a statement that writes');
+  return new SqlWriter(session, columnNames, parameters).statement(query);
 }
 
 class SqlWriter {
@@ -47,8 +49,9 @@ class SqlWriter {
   constructor(
     private readonly session: Session,
     private readonly columnNames: readonly string[],
+    parameters: readonly Datum[],
   ) {
-    this.text = new PlanText(session, true, (subplan) => this.subplan(subplan));
+    this.text = new PlanText(session, true, (subplan) => this.subplan(subplan), parameters);
   }
 
   statement({ plan, outputs }: Branch): string {
@@ -289,22 +292,24 @@ class SqlWriter {
   private expand({ input, calls, ordinality }: OperatorOf<'expand'>): Item {
     const { text } = this;
     const { name, order } = this.item(input);
-    const targets = calls.map(({ column, call, fields }) => {
-      if (
-        !fields ||
-        (call.kind === 'call' &&
-          this.session.catalog
-            .get('routine', call.routine)
-            .parameters?.some(({ mode }) => mode !== 'i' && mode !== 'v'))
-      ) {
-        return text.defining(column, text.of(call));
-      }
-      throw unsupported('EXPLAIN (FORMAT SQL) of a function with a column definition list');
-    });
-    const results = `select ${targets.join(', ')}`;
+    const results = calls.some((call) => this.needsColumnList(call))
+      ? this.withColumnList(calls)
+      : `select ${calls.map(({ column, call }) => text.defining(column, text.of(call))).join(', ')}`;
     const numbered = ordinality
       ? `select *, ${text.defining(ordinality, 'row_number() over ()')} from (${results}) s`
       : results;
     return this.add('tablefunction', `select * from ${name}, lateral (${numbered}) f`, order);
+  }
+
+  private needsColumnList({ call, fields }: SetCall): boolean {
+    if (!fields) return false;
+    const parameters = call.kind === 'call' ? this.session.catalog.get('routine', call.routine).parameters : undefined;
+    return !parameters?.some(({ mode }) => mode !== 'i' && mode !== 'v');
+  }
+
+  private withColumnList([{ column, call, fields = [] }, ...others]: readonly SetCall[]): string {
+    if (others.length > 0) throw unsupported('EXPLAIN (FORMAT SQL) of ROWS FROM with a column definition list');
+    const list = fields.map(({ name, type, typmod }) => `${quoted(name)} ${formatType(this.session, type, typmod)}`);
+    return `select ${this.text.defining(column, '"whole row"')} from ${this.text.of(call)} as "whole row"(${list.join(', ')})`;
   }
 }

@@ -6,7 +6,8 @@ import type { Session } from '../runtime/session.ts';
 import { formatType } from '../types/format-type.ts';
 import { unpackNumericTypmod } from '../types/numbers/numeric.ts';
 import { Describer, type Description } from './description.ts';
-import type { Explained } from './explained.ts';
+import type { Explained, Write } from './explained.ts';
+import type { ExplainOptions } from './options.ts';
 
 type Document = Readonly<Record<string, unknown>>;
 
@@ -22,7 +23,11 @@ function typeOf(session: Session, { type, typmod }: Typed): Document {
   };
 }
 
-export function planDocument(session: Session, { command, target, columnNames, plans, profile }: Explained): Document {
+export function planDocument(
+  session: Session,
+  { query, columnNames, writes, profile, milliseconds: phases }: Explained,
+  options: ExplainOptions,
+): Document {
   const describer = new Describer(session, profile);
   const { text } = describer;
   const valueOfExpression = (expression: Expression): Document =>
@@ -60,7 +65,9 @@ export function planDocument(session: Session, { command, target, columnNames, p
       physicalOperator,
       cardinality: estimate,
       operatorId,
-      ...(rows === undefined ? {} : { analyzedCardinality: rows, milliseconds }),
+      ...(rows === undefined
+        ? {}
+        : { analyzedCardinality: rows, milliseconds: options.timing ? milliseconds : undefined }),
       ...(plan.kind === 'scan' ? { tablename: plan.relation.name } : {}),
       ...(plan.kind === 'join'
         ? { left: children[0], right: children[1] }
@@ -76,27 +83,33 @@ export function planDocument(session: Session, { command, target, columnNames, p
     };
   }
 
-  const nodes = plans.map(({ plan }) => nodeOf(describer.describe(plan)));
-  const outputs = target === undefined ? (plans.at(-1)?.outputs ?? []) : [];
-  const output = outputs.map((column, position) => ({ name: columnNames[position], iu: valueOfExpression(column) }));
-  const main = nodes.at(-1);
+  function writeNodeOf({ command, table, plans, rows }: Write): Document {
+    const operatorId = ++lastId;
+    const input = plans.map(({ plan }) => nodeOf(describer.describe(plan))).at(-1);
+    return {
+      operator: command,
+      physicalOperator: command,
+      cardinality: input?.cardinality ?? 1,
+      operatorId,
+      analyzedCardinality: profile && rows,
+      tablename: table,
+      input,
+    };
+  }
+
+  const nodes = [...writes.map(writeNodeOf), ...(query ? [nodeOf(describer.describe(query.plan))] : [])];
+  const output = (query?.outputs ?? []).map((column, position) => ({
+    name: columnNames[position],
+    iu: valueOfExpression(column),
+  }));
   return {
-    plan:
-      target === undefined
-        ? main
-        : {
-            operator: command,
-            physicalOperator: command,
-            cardinality: main?.cardinality ?? 1,
-            operatorId: 0,
-            tablename: target,
-            input: main,
-          },
+    plan: nodes.at(-1),
     otherPlans: nodes.length > 1 ? nodes.slice(0, -1) : undefined,
     ius: [...text.names].map(([column, iu]) => ({ iu, type: typeOf(session, column) })),
     output,
-    type: command,
-    query: command === 'select',
+    type: query ? 'select' : (writes.at(-1)?.command ?? 'nothing'),
+    query: query !== undefined,
+    milliseconds: options.summary ? phases : undefined,
   };
 }
 

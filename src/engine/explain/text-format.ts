@@ -1,3 +1,4 @@
+import type { Planned } from '../plan/translation.ts';
 import type { Session } from '../runtime/session.ts';
 import { quoteIdentifier } from '../schema/names.ts';
 import { type Box, drawTree } from './boxes.ts';
@@ -24,7 +25,7 @@ const grouped = (count: number): string =>
 
 export function textFormat(
   session: Session,
-  { command, target, columnNames, plans, profile }: Explained,
+  { query, columnNames, writes, profile, milliseconds }: Explained,
   options: ExplainOptions,
 ): string {
   const describer = new Describer(session, profile);
@@ -38,7 +39,7 @@ export function textFormat(
     if (rows !== undefined) lines.push(`card ${grouped(rows)}`);
     if (options.costs) lines.push(`estimate ${grouped(estimate)}`);
     if (milliseconds !== undefined && options.timing) {
-      const stars = '*'.repeat(STAR_SHARES.filter((share) => milliseconds > share * total).length);
+      const stars = '*'.repeat(STAR_SHARES.filter((share) => milliseconds > Math.max(share * total, 0.5)).length);
       lines.push(`time ${grouped(Math.round(milliseconds))} ${stars}`.trimEnd());
     }
     return {
@@ -47,14 +48,27 @@ export function textFormat(
     };
   }
 
-  const descriptions = plans.map(({ plan }) => describer.describe(plan));
-  const lines = target === undefined ? ['output'] : [command, target];
-  for (const [position, column] of options.verbose && target === undefined
-    ? (plans.at(-1)?.outputs.entries() ?? [])
-    : []) {
-    const [source, name] = [describer.text.of(column), quoteIdentifier(columnNames[position])];
-    lines.push(source === name ? name : `${source} as ${name}`);
+  const writeBoxes = writes.map(
+    ({ command, table, plans, rows }): Box => ({
+      lines: [command, table, ...(options.analyze ? [`card ${grouped(rows)}`] : [])],
+      inputs: plans.map(({ plan }) => boxOf(describer.describe(plan))),
+    }),
+  );
+
+  function outputBox({ plan, outputs }: Planned): Box {
+    const description = describer.describe(plan);
+    const columns = (options.verbose ? outputs : []).map((column, position) => {
+      const [source, name] = [describer.text.of(column), quoteIdentifier(columnNames[position])];
+      return source === name ? name : `${source} as ${name}`;
+    });
+    const estimate = options.costs && !options.analyze ? [`estimate ${grouped(description.estimate)}`] : [];
+    return { lines: ['output', ...columns, ...estimate], inputs: [...writeBoxes, boxOf(description)] };
   }
-  if (options.costs && !options.analyze) lines.push(`estimate ${grouped(descriptions.at(-1)?.estimate ?? 1)}`);
-  return drawTree({ lines, inputs: descriptions.map(boxOf) });
+
+  const statements = { lines: [writes.length > 0 ? 'statements' : 'nothing'], inputs: writeBoxes };
+  const root = query ? outputBox(query) : writes.length === 1 ? writeBoxes[0] : statements;
+  const summary = Object.entries(options.summary ? milliseconds : {}).flatMap(([phase, time]) =>
+    time === undefined ? [] : `${phase} ${time.toFixed(1)} ms`,
+  );
+  return drawTree({ ...root, lines: [...root.lines, ...summary] });
 }

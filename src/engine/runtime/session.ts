@@ -67,8 +67,8 @@ export interface Session {
   notice(message: string, fields?: Notice): void;
   /** Cheap enough for a loop to ask every few thousand rows. When true, a task should `yield`. */
   shouldYield(): boolean;
-  /** For statements that the engine itself runs, as in functions. It binds on first use, and again when stale. */
-  prepare(source: StatementSource): PreparedStatement;
+  /** It binds on first use, and again when stale. `topLevel` means that the client sent the text, so errors may point into it. */
+  prepare(source: StatementSource, topLevel?: boolean): PreparedStatement;
   /** How to call a routine in any language. One that the engine lacks fails with 0A000. */
   implementationOf(routine: Routine): Implementation;
   /** In BEGIN ... COMMIT, a savepoint, or a query string of several statements. */

@@ -152,11 +152,7 @@ export class ServerSession implements Session, TransactionHost {
     return this.driver.shouldYield();
   }
 
-  prepare(source: StatementSource): Statement {
-    return prepareStatement(this, source, false);
-  }
-
-  prepareAs(source: StatementSource, topLevel: boolean): Statement {
+  prepare(source: StatementSource, topLevel = false): Statement {
     return prepareStatement(this, source, topLevel);
   }
 

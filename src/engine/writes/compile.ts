@@ -7,6 +7,7 @@ import type { CommonTable, Modification, Query, Select } from '../bound/query.ts
 import { firstUnusedId } from '../bound/renumber.ts';
 import { visitQuery } from '../bound/walk.ts';
 import { compileQuery } from '../codegen/compile.ts';
+import { observationOf } from '../codegen/plan-observer.ts';
 import { callStackOf } from '../routines/call-stack.ts';
 import { userRoutinesOf } from '../routines/user-routines.ts';
 import { type Execution, type RowStream, streamOf } from '../runtime/execution.ts';
@@ -47,11 +48,13 @@ function planOf(scope: StatementScope, query: Modification): ModificationPlan {
 function compileModification(context: StatementContext, query: Modification): Step<Writing> {
   const plan = planOf(new StatementScope(context, query), query);
   const { target } = plan;
+  const measurement = observationOf(context.session).observer?.onWrite(query);
   return function* (execution, cause) {
     const writing = new Writing(target, execution, cause);
     if (target.hasStatementTriggers) yield* writing.fireBeforeStatement();
     yield* plan.writeRows(writing);
     if (target.hasStatementTriggers) yield* writing.queueAfterStatement();
+    if (measurement) measurement.rows = writing.count;
     return writing;
   };
 }

@@ -118,7 +118,10 @@ export function* createTableAs(statement: CreateTableAsStmt, context: CommandCon
   const { into = {} } = statement;
   const isView = statement.objtype === 'OBJECT_MATVIEW';
   const empty = { command: isView ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS' };
-  const source = session.prepare({ kind: 'parsed', node: required(statement.query, 'query'), text, environment });
+  const source = session.prepare(
+    { kind: 'parsed', node: required(statement.query, 'query'), text, environment },
+    context.topLevel,
+  );
   const { columns } = yield* source.describe();
   const execute = nodeAs(statement.query, 'ExecuteStmt');
   const prepared = execute && engineSession(session).statements.get(execute.name ?? '').statement?.node;

@@ -15,7 +15,7 @@ export const preparedStatementCommands: Commands = {
       );
       const environment = { parameterTypes: declared, inferParameters: true };
       const source = { kind: 'parsed', node: required(query, 'the prepared query'), text, environment } as const;
-      const statement = session.prepareAs(source, topLevel);
+      const statement = session.prepare(source, topLevel);
       const { parameterTypes, columns } = yield* statement.describe();
       const created = session.statementStart;
       session.statements.add({ name, statement, text, parameterTypes, columns, fromSql: true, created, executions: 0 });

@@ -59,7 +59,7 @@ export class StatementCache {
 
   private prepare(sent: string, environment: BindEnvironment | undefined): Statement[] {
     const { text, statements } = parseClientSql(this.session, sent);
-    return statements.map(({ node }) => this.session.prepareAs({ kind: 'parsed', node, text, environment }, true));
+    return statements.map(({ node }) => this.session.prepare({ kind: 'parsed', node, text, environment }, true));
   }
 
   private mayCache(text: string): boolean {
