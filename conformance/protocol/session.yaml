@@ -38,6 +38,9 @@ cases:
       - { cancel: a }
       - { await: a }
       - { on: a, sql: set statement_timeout = 50 }
+      - { on: a, send: [{ Parse: select 1 }, Flush] }
+      - { cancel: a }
+      - { on: a, send: [Bind, Execute, Sync] }
       - {
           on: a,
           sql: "select count(*) from generate_series(1, 100000) a, generate_series(1, 100000) b where a + b < 0",

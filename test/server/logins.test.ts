@@ -55,7 +55,8 @@ t.test('a role gets at no data without a privilege', async (t) => {
     create role guest login password 'x';
     create schema own authorization guest;
     grant select on secret to guest`);
-  const guest = await open(engine.url, { user: 'guest' });
+  await t.rejects(open(engine.url, { user: 'guest', password: 'y' }), { code: '28P01' });
+  const guest = await open(engine.url, { user: 'guest', password: 'x' });
   await guest.query(`
     create view own.v as select * from secret;
     create function own.f() returns text language sql as 'select a from secret';
@@ -69,7 +70,7 @@ t.test('a role gets at no data without a privilege', async (t) => {
     await guest.query('rollback');
   }
   await admin.query('revoke connect on database postgres from public');
-  await t.rejects(open(engine.url, { user: 'guest' }), { code: '42501' });
+  await t.rejects(open(engine.url, { user: 'guest', password: 'x' }), { code: '42501' });
 });
 
 t.test('connections and the time to log in are limited', async (t) => {

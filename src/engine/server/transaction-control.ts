@@ -106,6 +106,7 @@ export class TransactionControl {
       if (ending === 'commit') yield* this.commit(transaction);
     } finally {
       this.abort();
+      if (!this.session.cursors.isAnyReading) this.session.releaseSnapshots();
       this.start(now, modes);
     }
   }
@@ -183,7 +184,8 @@ export class TransactionControl {
         writes,
         copiedDatabase: this.copiedDatabase,
       };
-      const waitsForDisk = session.settings.get('synchronous_commit') !== 'off';
+      // Dropping a remote table deletes its objects, which a lost commit could not bring back.
+      const waitsForDisk = changes.length > 0 || session.settings.get('synchronous_commit') !== 'off';
       session.driver.isCritical = true;
       try {
         yield* server.journal.commit(contents, waitsForDisk, () => transaction.publish());

@@ -2,7 +2,7 @@
  * Up to 8,192 row versions: their values column by column, and beside them who made and who ended each. A version that
  * no snapshot can see any more is dead. Its slot stays empty until the indexes have forgotten it, and is then reused.
  */
-import { hadCommitted, type VersionSnapshot, type Xid } from '../transaction/commit-order.ts';
+import { FROZEN_XID, hadCommitted, type VersionSnapshot, type Xid } from '../transaction/commit-order.ts';
 import type { Row } from '../types/datum.ts';
 import { type Layout, sameEncoding } from './layout.ts';
 import type { RowLockList } from './row-locks.ts';
@@ -175,6 +175,20 @@ export class Chunk {
         this.xmin[offset] === DEAD ? null : valueAt(offset),
       );
     });
+  }
+
+  /** With only the current versions. No transaction may be writing. */
+  copy(): Chunk {
+    const copy = new Chunk(this.number, []);
+    while (copy.capacity < this.capacity) copy.grow();
+    copy.columns = this.columns.map((column) => column.copy());
+    copy.remote = this.remote;
+    copy.count = this.count;
+    copy.xmin.fill(FROZEN_XID);
+    for (let offset = 0; offset < this.count; offset++) {
+      if (this.xmin[offset] === DEAD || this.xmaxAt(offset) !== 0) copy.kill(offset);
+    }
+    return copy;
   }
 
   moveToRemote(object: RemoteObject): void {

@@ -185,12 +185,10 @@ export class HeapStore {
     const copy = new HeapStore(this.id, this.isLogged);
     copy.layout = this.layout;
     copy.bucket = this.bucket;
-    for (const row of this.versions()) {
-      const chunk = this.chunkOf(row);
-      if (chunk.xmaxAt(offsetOf(row)) !== 0) continue;
-      copy.restore(row, chunk.remote ? NO_VALUES : this.read(row));
-      if (chunk.remote) copy.chunkOf(row).moveToRemote(chunk.remote);
-    }
+    copy.rowCount = this.rowCount;
+    for (const chunk of this.chunks) copy.chunks.push(chunk?.copy());
+    copy.tail = this.tail && copy.chunks[this.tail.number];
+    copy.unsweptCount = copy.chunks.reduce((total, chunk) => total + (chunk?.deadCount ?? 0), 0);
     return copy;
   }
 

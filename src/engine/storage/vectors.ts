@@ -33,6 +33,10 @@ abstract class NullableVector {
     this.nulls &&= allocate<Uint8Array>(Uint8Array, capacity, this.nulls);
   }
 
+  protected copyNulls(source: NullableVector): void {
+    this.nulls = source.nulls && allocate<Uint8Array>(Uint8Array, this.capacity, source.nulls);
+  }
+
   protected setNull(offset: number): void {
     this.nulls ??= allocate<Uint8Array>(Uint8Array, this.capacity);
     this.nulls[offset] = 1;
@@ -84,6 +88,16 @@ class Numbers extends NullableVector implements NumberVector {
 
   release(offset: number): void {
     if (this.overflow?.delete(offset)) this.values[offset] = 0;
+  }
+
+  copy(): Numbers {
+    const copy = new Numbers(this.form, this.capacity);
+    copy.copyNulls(this);
+    copy.values.set(this.values);
+    copy.overflow = this.overflow && new Map(this.overflow);
+    copy.minimum = this.minimum;
+    copy.maximum = this.maximum;
+    return copy;
   }
 
   private toDouble(offset: number, datum: Datum): number {
@@ -153,6 +167,18 @@ class Strings extends NullableVector implements DictionaryVector {
     if (!this.codeOf) this.entries[offset] = '';
   }
 
+  copy(): Strings {
+    const copy = new Strings(this.form, this.capacity);
+    copy.copyNulls(this);
+    if (this.codeOf) copy.codes.set(this.codes);
+    else copy.codes = this.codes;
+    copy.entries = this.entries.slice();
+    copy.codeOf = this.codeOf && new Map(this.codeOf);
+    copy.characters = this.characters;
+    copy.used = this.used;
+    return copy;
+  }
+
   /** Values often come in runs, and comparing a new string is cheaper than hashing it. */
   private sharedCode(codeOf: Map<string, number>, text: string): number | undefined {
     if (this.entries.length > 0 && this.entries[this.lastCode] === text) return this.lastCode;
@@ -184,7 +210,7 @@ const detached = (text: string): string => (text.length < SHORTEST_SLICE ? text 
 
 class Boxes extends NullableVector implements BoxedVector {
   readonly encoding = 'boxed';
-  readonly values: Datum[] = [];
+  values: Datum[] = [];
 
   get(offset: number): Datum {
     return this.values[offset];
@@ -198,6 +224,13 @@ class Boxes extends NullableVector implements BoxedVector {
 
   release(offset: number): void {
     this.values[offset] = null;
+  }
+
+  copy(): Boxes {
+    const copy = new Boxes(this.form, this.capacity);
+    copy.copyNulls(this);
+    copy.values = this.values.slice();
+    return copy;
   }
 }
 

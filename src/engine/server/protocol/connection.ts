@@ -114,15 +114,18 @@ export class Connection implements Client, Exchange {
       this.send({ kind: 'BackendKeyData', processId: session.processId, secret: this.cancelKey });
       this.becomeReady();
       while (!this.isEnding) {
-        const frame = link.nextFrame();
+        const mustPause =
+          link.shouldFlush || link.isBehind || (link.hasInput && !this.driver.inStatement && session.shouldYield());
+        const frame = mustPause ? undefined : link.nextFrame();
         if (frame) {
           yield* this.receive(frame);
-          if (link.shouldFlush || link.isBehind) yield* link.drain();
-          if (!session.isActive && link.hasInput && session.shouldYield()) yield;
-        } else {
-          link.expectInput();
-          yield UNTIL_WOKEN;
+          continue;
         }
+        // Between messages there is nothing to cancel or to time out.
+        this.driver.endStatement();
+        if (mustPause) yield* link.drain();
+        else link.expectInput();
+        yield mustPause ? undefined : UNTIL_WOKEN;
       }
     } catch (error) {
       this.terminate(toPgError(error));

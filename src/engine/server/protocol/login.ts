@@ -20,7 +20,7 @@ import { errorFields, toPgError } from './error-response.ts';
 
 export interface LoginPolicy {
   readonly tls: SecureContext | undefined;
-  /** The superuser's, until ALTER ROLE gives it another. When there is one, every role needs a password. */
+  /** The superuser's, until ALTER ROLE gives it another. Without one, roles that have no password are trusted. */
   readonly superuserVerifier: ScramVerifier | undefined;
   readonly timeoutMilliseconds: number;
 }
@@ -88,8 +88,9 @@ async function startUp(
     throw new PgError('feature_not_supported', 'replication is not supported');
   }
   const catalog = new Catalog({ cluster: cluster.catalog, database: new CatalogLayer(), nextOid: () => 0 });
-  if (policy.superuserVerifier)
-    await authenticate(client, user, catalog.named('role', user)[0], policy.superuserVerifier);
+  const [claimed] = catalog.named('role', user) as readonly (Role | undefined)[];
+  const usedPassword = policy.superuserVerifier !== undefined || claimed?.verifier !== undefined;
+  if (usedPassword) await authenticate(client, user, claimed, policy.superuserVerifier);
   peer.write(encodeBackend([{ kind: 'AuthenticationOk' }]));
   const [role] = catalog.named('role', user);
   if (!role?.login) {
@@ -104,7 +105,7 @@ async function startUp(
     socket: peer.socket,
     unread: peer.release(),
     isEncrypted: client.certificate !== undefined,
-    usedPassword: policy.superuserVerifier !== undefined,
+    usedPassword,
     version,
     role: role.oid,
     database: database.oid,
@@ -116,7 +117,7 @@ async function authenticate(
   client: AcceptedClient,
   user: string,
   role: Role | undefined,
-  superuser: ScramVerifier,
+  superuser: ScramVerifier | undefined,
 ): Promise<void> {
   const fallback = role?.oid === BOOTSTRAP_SUPERUSER ? superuser : undefined;
   const verifier = role?.verifier === undefined ? fallback : parseVerifier(role.verifier);
