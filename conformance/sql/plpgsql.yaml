@@ -77,7 +77,7 @@ cases:
           case x when 1, 3 then return next 'odd'; else return next 'even'; end case;
           x := x - 1;
         end loop;
-        for r in above(high => 2, low := 1) loop return next r; end loop;
+        for r in above(high => 2, low := 1) loop return next r.a; end loop;
         for x, y in execute 'select * from t where a > $1' using 1 loop return next coalesce(y, '?'); end loop;
         open above(1, 3);
         fetch last from above into x;
@@ -100,6 +100,8 @@ cases:
       select shaped(2);
       select shaped(3);
       select shaped(4);
+      create function unwrapped() returns setof int language plpgsql as $$ declare r record; begin for r in select a from t loop return next r; end loop; end $$;
+      select unwrapped();
       create function wrong() returns table (a text) language plpgsql as $$ begin return query select 1; end $$;
       select wrong();
       do $$ begin case 1 when 2 then null; end case; end $$;

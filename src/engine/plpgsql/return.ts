@@ -2,13 +2,16 @@
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import { writingCommand } from '../routines/body.ts';
-import type { Jump } from './frame.ts';
+import type { Datum, RecordValue } from '../types/datum.ts';
+import type { Frame, Jump } from './frame.ts';
+import { resolveName } from './names.ts';
 import type { Compiled, Parser } from './parser.ts';
 import { openRows, type ReadyQuery, readQuerySource } from './queries.ts';
-import { type ResultShape, resultOf, resultOfOutputs, rowShaper } from './result.ts';
-import { isAlready } from './values.ts';
+import { type ResultShape, resultOf, resultOfOutputs, returnsRows, rowShaper } from './result.ts';
+import { fieldsOfRecord, isAlready } from './values.ts';
 
 const RETURNING: Jump = { kind: 'return' };
+const WRONG_RECORD = 'wrong record type supplied in RETURN NEXT';
 
 /** Whether the end of the body is as good as a RETURN. */
 export const needsNoValue = ({ as, returnsSet, outputs }: ResultShape): boolean =>
@@ -42,12 +45,19 @@ function readPlainReturn(parser: Parser): Compiled {
   };
 }
 
+/** A row variable is a whole row of the result, even where the result is a scalar. */
+function onlyField(frame: Frame, record: RecordValue): Datum {
+  const { columns, values } = fieldsOfRecord(frame.program.session, record);
+  return rowShaper(frame, columns, WRONG_RECORD)(values);
+}
+
 function readReturnNext(parser: Parser): Compiled {
   const { tokens, program } = parser;
   const hasOutputs = program.result.outputs.length > 0;
   if (hasOutputs && tokens.peek() !== ';') {
     throw tokens.error('datatype_mismatch', 'RETURN NEXT cannot have a parameter in function with OUT parameters');
   }
+  const named = tokens.peek(1) === ';' ? resolveName(parser.names, tokens.dottedNameAhead()) : undefined;
   const expression = hasOutputs ? undefined : parser.expression(';');
   const { as } = program.result;
   return {
@@ -56,7 +66,9 @@ function readReturnNext(parser: Parser): Compiled {
       const value = expression && (yield* expression.evaluate(frame));
       if (!value) frame.results.push(resultOfOutputs(frame));
       else if (as.type !== TYPE.record && isAlready(value.as, as)) frame.results.push(value.datum);
-      else frame.results.push(yield* resultOf(frame, value, 'wrong record type supplied in RETURN NEXT'));
+      else if (named?.variable.isRow && value.datum && !returnsRows(frame))
+        frame.results.push(onlyField(frame, value.datum as RecordValue));
+      else frame.results.push(yield* resultOf(frame, value, WRONG_RECORD));
       return undefined;
     },
   };

@@ -8,6 +8,7 @@ import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import { forcingOf, isRowSecurityActive } from '../rewrite/row-security.ts';
 import { callStackOf } from '../routines/call-stack.ts';
+import { triggerNesting } from '../routines/trigger-call.ts';
 import type { Session } from '../runtime/session.ts';
 import type { PreparedStatement } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
@@ -170,10 +171,13 @@ export class ForeignKeyEnforcer {
     const keepsSnapshot = transaction.isolation === 'repeatable read' || transaction.isolation === 'serializable';
     const types = keys.flatMap(() => queries.referenced.columns);
     offerCause(session, { queue, crossCheck: keepsSnapshot ? transaction.snapshot() : undefined });
+    // In PostgreSQL the action is itself a trigger.
+    triggerNesting(session).depth++;
     try {
       const snapshot = keepsSnapshot ? transaction.snapshot('latest') : undefined;
       yield* this.run({ text, types, values: keys.flat(), on: queries.referencing, snapshot });
     } finally {
+      triggerNesting(session).depth--;
       offerCause(session, undefined);
     }
   }

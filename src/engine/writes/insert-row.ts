@@ -124,6 +124,27 @@ function* insertIntoView(writing: Writing, proposed: Row): Task<void> {
   yield* writing.giveBack('insert', null, row);
 }
 
+/**
+ * Most rows need nothing that could wait: no trigger, no expression, no rival key. This stores such a row without the
+ * cost of a task. Otherwise it does nothing and gives false, and `insertRow` must do the work.
+ */
+export function insertAtOnce(writing: Writing, row: Row): boolean {
+  const table = writing.target.plainTable;
+  if (!table) return false;
+  const { heap, indexes } = table.writer;
+  table.writer.checkNotNull(row, table.describe);
+  const keys: Row[] = [];
+  for (const index of indexes) {
+    const key = index.plainKey(row);
+    if (!key || (index.restricts && index.mayConflict(key))) return false;
+    keys.push(key);
+  }
+  const id = heap.insert(row, writing.execution.snapshot);
+  for (let position = 0; position < keys.length; position++) indexes[position].add(keys[position], id);
+  writing.count++;
+  return true;
+}
+
 /** `row` is laid out like the relation that the statement names, and may be changed. */
 export function* insertRow(writing: Writing, row: Row): Task<void> {
   if (writing.target.relation.form === 'view') return yield* insertIntoView(writing, row);

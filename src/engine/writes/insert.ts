@@ -5,7 +5,7 @@ import { findOperand } from '../bound/walk.ts';
 import { compileQuery } from '../codegen/compile.ts';
 import { userRoutinesOf } from '../routines/user-routines.ts';
 import type { Row } from '../types/datum.ts';
-import { insertRow } from './insert-row.ts';
+import { insertAtOnce, insertRow } from './insert-row.ts';
 import { attnumsOfAssignments, type ModificationPlan, orderedAssignments } from './modification-plan.ts';
 import { ConflictResolver } from './on-conflict.ts';
 import { forEachRow } from './row-source.ts';
@@ -28,14 +28,18 @@ export function planInsert(scope: StatementScope, query: Insert): ModificationPl
   const columns = { inserted: attnums, updated: attnumsOfAssignments(onConflict?.update?.assignments ?? []) };
   const target = new WriteTarget(session, relation, operations, columns, compileRowClauses(scope, query));
   const resolver = onConflict && relation.form === 'table' ? new ConflictResolver(scope, query, onConflict) : undefined;
-  const write = (writing: Writing, row: Row) => (resolver ? resolver.insert(writing, row) : insertRow(writing, row));
+  const write = (writing: Writing, row: Row) => {
+    if (resolver) return resolver.insert(writing, row);
+    return insertAtOnce(writing, row) ? undefined : insertRow(writing, row);
+  };
 
   if (isOneRow) {
     const compute = scope.compile(values);
     return {
       target,
       *writeRows(writing) {
-        yield* write(writing, target.rowOf(attnums, yield* compute(writing.execution)));
+        const rest = write(writing, target.rowOf(attnums, yield* compute(writing.execution)));
+        if (rest) yield* rest;
       },
     };
   }

@@ -19,20 +19,23 @@ const SINGLY_READ_ROWS = 100;
 const BATCH_ROWS = 1024;
 
 /**
- * Hands each row to `write`. The first ones are read singly, so that the side effects of computing a row and of writing
+ * Hands each row to `write`, which gives a task if it has not finished at once. The first ones are read singly, so that the side effects of computing a row and of writing
  * the one before it come in PostgreSQL's order. With `inStep`, all are.
  */
 export function* forEachRow(
   session: Session,
   rows: RowStream,
   inStep: boolean,
-  write: (row: Row) => Task<void>,
+  write: (row: Row) => Task<void> | undefined,
 ): Task<void> {
   try {
     for (let seen = 0; ; ) {
       const limit = inStep || seen < SINGLY_READ_ROWS ? 1 : BATCH_ROWS;
       const batch = yield* rows.read(limit);
-      for (const row of batch) yield* write(row);
+      for (const row of batch) {
+        const rest = write(row);
+        if (rest) yield* rest;
+      }
       if (batch.length < limit) return;
       seen += limit;
       if (seen > SINGLY_READ_ROWS && session.shouldYield()) yield;

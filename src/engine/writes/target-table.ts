@@ -64,6 +64,12 @@ export class TargetTable {
     this.describe = (row) => describeFailingRow(session, root, this.toRoot(row), supplied);
   }
 
+  get insertsPlainly(): boolean {
+    const { generatedColumns, hasComputedChecks, belongsInPartition } = this.writer;
+    const { before, after } = this.on('insert');
+    return before.length + after.length + generatedColumns.length === 0 && !hasComputedChecks && !belongsInPartition;
+  }
+
   on(event: TriggerEvent): RowHooks {
     this.hooks[event] ??= this.findHooks(event);
     return this.hooks[event];

@@ -49,6 +49,8 @@ export class WriteTarget {
   readonly hasStatementTriggers: boolean;
   readonly hasTransitionTables: boolean;
   readonly hasChecks: boolean;
+  /** The named table, if a row that is inserted there needs only storing and indexing. */
+  readonly plainTable: TargetTable | undefined;
   private readonly tables = new Map<Oid, TargetTable>();
   private readonly nulls: Row;
 
@@ -67,6 +69,10 @@ export class WriteTarget {
     this.hasTransitionTables = all.some(({ triggers }) => triggers.hasTransitionTables);
     this.hasChecks = (clauses?.checks.length ?? 0) > 0;
     this.nulls = relation.columns.map(() => null);
+    const watchesRows = this.hasChecks || this.hasTransitionTables || clauses?.returning !== undefined;
+    const holdsRows = relation.form === 'table' && !relation.partitionKey;
+    const table = holdsRows && !watchesRows && operations.includes('insert') ? this.tableFor(relation.oid) : undefined;
+    this.plainTable = table?.insertsPlainly ? table : undefined;
   }
 
   tableFor(oid: Oid): TargetTable {

@@ -20,7 +20,7 @@ import { lookupRelation } from '../../schema/search-path.ts';
 import { liveColumns } from '../../schema/table-info.ts';
 import type { Row } from '../../types/datum.ts';
 import { EventQueue } from '../after-events.ts';
-import { insertRow } from '../insert-row.ts';
+import { insertAtOnce, insertRow } from '../insert-row.ts';
 import { attnumsRead, type RowFunction, rowFunctionOf } from '../own-row.ts';
 import { isPartitioned } from '../partition-router.ts';
 import { WriteTarget } from '../write-target.ts';
@@ -155,7 +155,7 @@ class Load {
         if (this.impliedDefaults.length > 0 || reader.defaulted.length > 0) yield* this.fillDefaults(row);
         if (!filter || (yield* filter(row))[0] === true) {
           this.offered++;
-          yield* insertRow(writing, row);
+          if (!insertAtOnce(writing, row)) yield* insertRow(writing, row);
         }
       } else if (outcome === 'more') yield* reader.refill(source);
       else if (outcome === 'rejected') this.countRejection();

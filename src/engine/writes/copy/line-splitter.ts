@@ -11,8 +11,6 @@ const NEWLINE = 10;
 const RETURN = 13;
 const DOT = 46;
 const BACKSLASH = 92;
-/** V8 copies a shorter slice of a string. A longer one would keep the whole piece alive in the table. */
-const SHORTEST_SHARED_SLICE = 13;
 
 const ESCAPE_SEQUENCE = /\\(?:([0-7]{1,3})|x([0-9a-fA-F]{1,2})|(.)|$)/gs;
 const ESCAPED_CHARACTERS: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
@@ -31,6 +29,8 @@ export class LineSplitter {
   readonly ends: number[] = [];
   /** Whether the field has backslashes or, in CSV, quotes. */
   readonly encoded: boolean[] = [];
+  /** What `bytes` lies in. It is used again for each piece. */
+  private space: Buffer = this.bytes;
   /** The same bytes, one character each. */
   private view = '';
   private position = 0;
@@ -60,7 +60,11 @@ export class LineSplitter {
   }
 
   supply(pieces: readonly Buffer[], isFinal: boolean): void {
-    this.bytes = Buffer.concat([this.bytes.subarray(this.position), ...pieces]);
+    const length = pieces.reduce((total, piece) => total + piece.length, this.unreadLength);
+    if (length > this.space.length) this.space = Buffer.allocUnsafe(2 * length);
+    let filled = this.bytes.copy(this.space, 0, this.position);
+    for (const piece of pieces) filled += piece.copy(this.space, filled);
+    this.bytes = this.space.subarray(0, length);
     this.view = this.bytes.toString('latin1');
     this.position = 0;
     this.isFinal = isFinal;
@@ -84,22 +88,18 @@ export class LineSplitter {
 
   /** Whether the field is written exactly so. `marker` has one character for each byte. */
   is(field: number, marker: string): boolean {
+    const { bytes } = this;
     const start = this.starts[field];
-    return (
-      this.ends[field] - start === marker.length &&
-      this.view.startsWith(marker, start) &&
-      !(this.isCsv && this.encoded[field])
-    );
+    if (this.ends[field] - start !== marker.length) return false;
+    for (let at = 0; at < marker.length; at++) if (bytes[start + at] !== marker.charCodeAt(at)) return false;
+    return !(this.isCsv && this.encoded[field]);
   }
 
   text(field: number): string {
     const start = this.starts[field];
     const end = this.ends[field];
     if (this.encoded[field]) return this.isCsv ? this.unquoted(start, end) : this.unescaped(start, end);
-    if (!this.isAscii) return this.bytes.toString('utf8', start, end);
-    return end - start < SHORTEST_SHARED_SLICE
-      ? this.view.slice(start, end)
-      : this.bytes.toString('latin1', start, end);
+    return this.isAscii ? this.view.slice(start, end) : this.bytes.toString('utf8', start, end);
   }
 
   private split(): SplitOutcome {

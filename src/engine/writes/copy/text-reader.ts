@@ -1,27 +1,22 @@
 import { PgError } from '../../errors.ts';
-import { TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Column, Relation } from '../../schema/relation.ts';
-import type { Datum, Oid, Row } from '../../types/datum.ts';
+import type { Datum, Row } from '../../types/datum.ts';
 import { domainCheck } from '../../types/domain-check.ts';
-import { behaviourOf } from '../../types/registry.ts';
 import { clipText } from '../row-description.ts';
 import { chosenColumns } from './columns.ts';
+import { FieldParser } from './field-parser.ts';
 import { LineSplitter } from './line-splitter.ts';
 import type { CopyOptions } from './options.ts';
 import { type ByteSource, type ReadOutcome, type RowReader, readPieces } from './row-reader.ts';
 
 const LONGEST_QUOTED_INPUT = 100;
 
-/** How many digits always fit the type. */
-const SAFE_DIGITS: Readonly<Record<Oid, number>> = { [TYPE.int2]: 4, [TYPE.int4]: 9, [TYPE.int8]: 15 };
-
 interface Field {
   readonly column: Column;
   readonly place: number;
-  readonly safeDigits: number;
-  readonly parse: (text: string, typmod: number) => Datum;
+  readonly parser: FieldParser;
   /** Present for a domain. */
   readonly check: ((value: Datum) => Datum) | undefined;
   readonly forceNotNull: boolean;
@@ -31,17 +26,6 @@ interface Field {
 const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
 
 const badFormat = (message: string) => new PgError('bad_copy_file_format', message);
-
-/** -1 unless the bytes are digits alone. */
-function unsignedAt(bytes: Buffer, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    const digit = bytes[at] - 48;
-    if (digit < 0 || digit > 9) return -1;
-    value = value * 10 + digit;
-  }
-  return value;
-}
 
 /** The text and CSV formats. */
 export class TextReader implements RowReader {
@@ -69,8 +53,7 @@ export class TextReader implements RowReader {
     this.fields = columns.map((column, position) => ({
       column,
       place: column.attnum - 1,
-      safeDigits: SAFE_DIGITS[column.type] ?? 0,
-      parse: behaviourOf(session, column.type).parse,
+      parser: new FieldParser(session, column),
       check: session.catalog.get('type', column.type).domain && domainCheck(session, column.type),
       forceNotNull: forceNotNull[position],
       forceNull: forceNull[position],
@@ -133,15 +116,8 @@ export class TextReader implements RowReader {
   private convert(field: Field, position: number): Datum {
     const { splitter } = this;
     if (splitter.is(position, this.nullMarker) && !field.forceNotNull) return null;
-    const start = splitter.starts[position];
-    const end = splitter.ends[position];
-    if (end > start && end - start <= field.safeDigits && !field.forceNull) {
-      const value = unsignedAt(splitter.bytes, start, end);
-      if (value >= 0) return value;
-    }
-    const text = splitter.text(position);
-    if (field.forceNull && splitter.encoded[position] && text === this.options.nullText) return null;
-    return field.parse(text, field.column.typmod);
+    if (field.forceNull && splitter.encoded[position] && splitter.text(position) === this.options.nullText) return null;
+    return field.parser.parse(splitter, position);
   }
 
   private describeInput(): string {
