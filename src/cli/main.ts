@@ -27,6 +27,11 @@ const commands: readonly ((program: Command) => void)[] = [
 ];
 for (const addTo of commands) addTo(program);
 
+// With `| head`, the command still finishes and writes its files.
+process.stdout.on('error', (error) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
 try {
   await program.parseAsync();
 } catch (error) {

@@ -22,6 +22,7 @@ import type { SessionContext } from './session-context.ts';
 
 /** What a driver needs at login to read values correctly. A case's own `connect` step compares every setting. */
 const ESSENTIAL_SETTINGS = [
+  'server_version',
   'client_encoding',
   'server_encoding',
   'DateStyle',
@@ -123,6 +124,7 @@ function compareSettings(
   const [{ settings: expected }] = plays;
   const names = only?.filter((name) => expected.has(name)) ?? [...new Set([...expected.keys(), ...settings.keys()])];
   const differing = names.filter((name) => {
+    if (name === 'server_version' && only) return !/^\d/.test(settings.get(name) ?? '');
     if (name === 'server_version')
       return majorVersion(expected.get(name) ?? null) !== majorVersion(settings.get(name) ?? null);
     return !textAgrees(
@@ -190,13 +192,25 @@ class SequenceComparison {
   #compare(message: BackendMessage, index: number): Finding | undefined {
     const { context } = this;
     if (message.kind === 'RowDescription') {
-      const [expected, repeated] = this.#counterparts(message.kind, index);
+      const [expected, ...repeats] = this.#counterparts(message.kind, index);
       const isPlan = expected.columns.length === 1 && expected.columns[0].name === 'QUERY PLAN';
-      return isPlan ? undefined : compareColumns(expected.columns, repeated?.columns, message.columns, context);
+      return isPlan
+        ? undefined
+        : compareColumns(
+            expected.columns,
+            repeats.map(({ columns }) => columns),
+            message.columns,
+            context,
+          );
     }
     if (message.kind === 'ParameterDescription') {
-      const [expected, repeated] = this.#counterparts(message.kind, index);
-      return compareParameterTypes(expected.types, repeated?.types, message.types, context);
+      const [expected, ...repeats] = this.#counterparts(message.kind, index);
+      return compareParameterTypes(
+        expected.types,
+        repeats.map(({ types }) => types),
+        message.types,
+        context,
+      );
     }
     if (message.kind === 'ErrorResponse')
       return compareFields(

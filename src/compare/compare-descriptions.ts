@@ -9,12 +9,12 @@ const ATTRIBUTES = { typeModifier: 'modifier', typeSize: 'size', format: 'format
 /** A built-in type has one OID everywhere. A user's type has its own on each server, and must keep it. */
 function isSameType(
   expected: number,
-  repeated: number | undefined,
+  repeated: readonly number[],
   actual: number,
   { pairing }: SessionContext,
 ): boolean {
   if (expected < FIRST_ASSIGNED_OID || actual < FIRST_ASSIGNED_OID) return expected === actual;
-  return pairing.hold({ kind: 'oid', value: String(expected), repeated: String(repeated) }, String(actual));
+  return pairing.hold({ kind: 'oid', value: String(expected), repeated: repeated.join() }, String(actual));
 }
 
 function typeCause(what: string, expected: number, actual: number): string {
@@ -24,11 +24,19 @@ function typeCause(what: string, expected: number, actual: number): string {
 
 export function compareParameterTypes(
   expected: readonly number[],
-  repeated: readonly number[] | undefined,
+  repeats: readonly (readonly number[])[],
   actual: readonly number[],
   context: SessionContext,
 ): Difference | undefined {
-  const index = expected.findIndex((oid, each) => !isSameType(oid, repeated?.[each], actual[each] ?? 0, context));
+  const index = expected.findIndex(
+    (oid, each) =>
+      !isSameType(
+        oid,
+        repeats.map((types) => types[each]),
+        actual[each] ?? 0,
+        context,
+      ),
+  );
   if (index < 0 && expected.length === actual.length) return undefined;
   const cause =
     expected.length === actual.length
@@ -39,7 +47,7 @@ export function compareParameterTypes(
 
 export function compareColumns(
   expected: readonly ColumnDescription[],
-  repeated: readonly ColumnDescription[] | undefined,
+  repeats: readonly (readonly ColumnDescription[])[],
   actual: readonly ColumnDescription[],
   context: SessionContext,
 ): Difference | undefined {
@@ -52,7 +60,12 @@ export function compareColumns(
     );
   }
   for (const [index, column] of expected.entries()) {
-    const difference = compareColumn(column, repeated?.[index], actual[index], context);
+    const difference = compareColumn(
+      column,
+      repeats.map((columns) => columns[index]?.typeOid),
+      actual[index],
+      context,
+    );
     if (difference) return { ...difference, detail: `column ${index + 1}` };
   }
   return undefined;
@@ -60,14 +73,14 @@ export function compareColumns(
 
 function compareColumn(
   expected: ColumnDescription,
-  repeated: ColumnDescription | undefined,
+  repeatedTypes: readonly number[],
   actual: ColumnDescription,
   context: SessionContext,
 ): Difference | undefined {
   const differ = (cause: string, show = describeColumn) =>
     textDifference('types', cause, [show(expected)], [show(actual)]);
   if (context.neutral(expected.name) !== context.neutral(actual.name)) return differ('another column name');
-  if (!isSameType(expected.typeOid, repeated?.typeOid, actual.typeOid, context))
+  if (!isSameType(expected.typeOid, repeatedTypes, actual.typeOid, context))
     return differ(typeCause('column', expected.typeOid, actual.typeOid));
   for (const [field, name] of Object.entries(ATTRIBUTES) as [keyof typeof ATTRIBUTES, string][]) {
     const type = expected.typeOid < FIRST_ASSIGNED_OID ? describeType(expected.typeOid) : "a user's type";

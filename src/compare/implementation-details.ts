@@ -6,6 +6,8 @@ export interface Detail {
   readonly functions?: readonly string[];
   /** An output column computed from one of these columns; with `relations`, only in a query that reads one of them. */
   readonly columns?: readonly string[];
+  /** `columns` are also taken for the names of output columns. A user knows them by those. */
+  readonly byOutputName?: boolean;
   /** Alone: all the rows of a query that reads nothing else. */
   readonly relations?: readonly string[];
   readonly settings?: readonly string[];
@@ -34,7 +36,7 @@ export const IMPLEMENTATION_DETAILS: readonly Detail[] = [
       'pg_relation_filenode pg_relation_filepath pg_column_compression pg_column_toast_chunk_id pg_*wal_*lsn',
     ),
     columns: names(
-      'ctid relfilenode relpages reltuples relallvisible relallfrozen reltoastrelid relfrozenxid relminmxid datfrozenxid datminmxid log_cnt',
+      'ctid relfilenode relpages reltuples relallvisible relallfrozen reltoastrelid relfrozenxid relminmxid datfrozenxid datminmxid log_cnt system_identifier',
     ),
   },
   {

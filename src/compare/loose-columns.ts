@@ -86,7 +86,9 @@ function columnsHolding(detail: Detail, node: Node | undefined, names: readonly 
   const shown = node && 'VariableShowStmt' in node && matchesName(detail.settings, node.VariableShowStmt.name ?? '');
   const isOutput = (name: string) => shown || isDetailName(name) || matchesName(detail.functions, name);
   return [...names.keys()].filter((index) =>
-    targets.length === names.length ? holds(targets[index].val) : isOutput(names[index]),
+    targets.length === names.length
+      ? holds(targets[index].val) || (detail.byOutputName && isOutput(names[index]))
+      : isOutput(names[index]),
   );
 }
 

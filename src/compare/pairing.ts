@@ -1,6 +1,6 @@
 import { BoundedMap } from '../bounded-map.ts';
 
-/** A value that the reference made up, with what a repeat play made up in its place. */
+/** A value that the reference made up, with what its repeat plays made up in the same place. */
 export interface Identity {
   /** A `number` may be an OID in disguise. An `instant` is a timestamp. */
   readonly kind: 'oid' | 'uuid' | 'number' | 'instant';
@@ -9,22 +9,24 @@ export interface Identity {
 }
 
 /**
- * Holds each of the reference's identities to one value of the candidate's for a whole session. OIDs and UUIDs are
- * held one-to-one. Two timestamps or numbers may be equal by chance, so they count as the same identity only if the
- * repeat play also has them equal, and a candidate may give two of them one value.
+ * Holds each of the reference's identities to one value of the candidate's for a whole session. Two equal values are
+ * the same identity only if they are equal in the repeats too: two timestamps can be equal by chance, and the lowest
+ * of some random keys belongs to another row in each play. OIDs and UUIDs are also held one-to-one.
  */
 export class Pairing {
   readonly #partners = new BoundedMap<string, string>();
-  readonly #owners = new BoundedMap<string, string>();
+  readonly #seen = new BoundedMap<string, true>();
+  readonly #taken = new BoundedMap<string, true>();
 
-  partnerOf({ kind, value, repeated }: Identity): string | undefined {
-    return this.#partners.get(isUnique(kind) ? value : `${value} ${repeated}`);
+  partnerOf({ value, repeated }: Identity): string | undefined {
+    return this.#partners.get(`${value} ${repeated}`);
   }
 
   admits(identity: Identity, candidate: string): boolean {
     const partner = this.partnerOf(identity);
     if (partner !== undefined) return partner === candidate;
-    return !isUnique(identity.kind) || (this.#owners.get(candidate) === undefined && candidate !== '0');
+    if (!isUnique(identity.kind)) return true;
+    return candidate !== '0' && (this.#seen.get(identity.value) ?? !this.#taken.get(candidate));
   }
 
   /** Returns false if the pair contradicts an earlier one. */
@@ -32,8 +34,8 @@ export class Pairing {
     if (!this.admits(identity, candidate)) return false;
     this.#partners.set(`${identity.value} ${identity.repeated}`, candidate);
     if (!isUnique(identity.kind)) return true;
-    this.#partners.set(identity.value, candidate);
-    this.#owners.set(candidate, identity.value);
+    this.#seen.set(identity.value, true);
+    this.#taken.set(candidate, true);
     return true;
   }
 }

@@ -1,5 +1,6 @@
 import type { Cell, Table } from '../replay/cell-text.ts';
 import type { Send } from '../replay/moves.ts';
+import { readsCatalog } from '../replay/parse-leniently.ts';
 import type { Row } from '../replay/statement-tracker.ts';
 import { SCRATCH_NAME } from '../target/scratch-database.ts';
 import type { Surroundings } from '../target/stage.ts';
@@ -13,6 +14,7 @@ const MAX_KEPT_TEXT = 16 * 2 ** 20;
 const WRITES_TEXT = /\bcomment\s+on\b|\bcreate\s+(or\s+replace\s+)?(function|procedure)\b/i;
 const PLAN_FUNCTION = /\bfunction\s+(?:[\w"]+\.)?"?(\w+)"?\s*\(.*\bexplain\b/is;
 export const RANDOM = /\brandom|tablesample|array_s(ample|huffle)/i;
+const TOAST = /^_?pg_toast_(\d+(_index)?|temp_\d+)$/;
 const LISTS_CLUSTER =
   /\bpg_(database|roles|authid|user|shadow|group|auth_members|db_role_setting|stat_database)\b|_roles\b/i;
 
@@ -47,7 +49,10 @@ export class SessionContext implements SessionText {
     readonly candidate: Surroundings,
     readonly probed: ReadonlyMap<string, readonly Row[]>,
   ) {
-    this.details = [...IMPLEMENTATION_DETAILS, ...(options.details ?? [])];
+    this.details = [
+      ...IMPLEMENTATION_DETAILS,
+      ...(options.details ?? []).map((detail) => ({ ...detail, byOutputName: true })),
+    ];
     const sides = [reference, candidate];
     const databases = reference.database === candidate.database ? [] : sides.map(({ database }) => database);
     const users = reference.user === candidate.user ? [] : sides.map(({ user }) => user);
@@ -83,12 +88,16 @@ export class SessionContext implements SessionText {
       (name) => this.#placeholders.get(name) ?? (name.startsWith('pg_') ? name.replace(/\d+$/, 'N') : '<database>'),
     );
 
-  /** Also leaves out the rows about databases and roles that only one of the servers had to begin with. */
+  /** Also leaves out the rows about TOAST, and about databases and roles that only one server had to begin with. */
   neutralTable(table: Table, sql: string, ownDatabase: string): Table {
     const isStranger = (cell: Cell) =>
       cell !== null && cell !== ownDatabase && (this.#strangers.has(cell) || SCRATCH_NAME.test(cell));
-    const rows = LISTS_CLUSTER.test(sql) ? table.filter((row) => !row.some(isStranger)) : table;
-    if (rows.length < table.length) this.excuses.add('databases and roles that only one server has');
+    const shared = LISTS_CLUSTER.test(sql) ? table.filter((row) => !row.some(isStranger)) : table;
+    const rows = readsCatalog(sql)
+      ? shared.filter((row) => !row.some((cell) => cell !== null && TOAST.test(cell)))
+      : shared;
+    if (shared.length < table.length) this.excuses.add('databases and roles that only one server has');
+    if (rows.length < shared.length) this.excuses.add('TOAST tables');
     return rows.map((row) => row.map((cell) => cell && this.neutral(cell)));
   }
 }

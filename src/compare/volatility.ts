@@ -40,12 +40,13 @@ function isChancy(token: string): boolean {
   return token.length < (classOf(token) === 'number' ? 5 : 8);
 }
 
-function identityOf(value: string, repeated: string, isOid: boolean): Identity | undefined {
+function identityOf(value: string, repeats: readonly string[], isOid: boolean): Identity | undefined {
+  const repeated = repeats.map(tokenKey).join();
   const tokenClass = classOf(value);
   if (tokenClass === 'uuid') return { kind: 'uuid', value, repeated };
   if (/^\d{5,}$/.test(value)) return { kind: isOid ? 'oid' : 'number', value, repeated };
   const isFine = tokenClass.startsWith('timestamp') && /\.\d{3}/.test(value);
-  return isFine ? { kind: 'instant', value: tokenKey(value), repeated: tokenKey(repeated) } : undefined;
+  return isFine ? { kind: 'instant', value: tokenKey(value), repeated } : undefined;
 }
 
 function anyValue(allowsNull: boolean): Loose {
@@ -75,7 +76,13 @@ export function volatileCell(
       return {
         index,
         tokenClass,
-        identity: isOneClass ? identityOf(first[index], others[0][index], isOid) : undefined,
+        identity: isOneClass
+          ? identityOf(
+              first[index],
+              others.map((parts) => parts[index]),
+              isOid,
+            )
+          : undefined,
       };
     });
   const pairs = (parts: readonly string[]) =>

@@ -140,7 +140,6 @@ class Follower {
       }
     }
     this.transcript.end({
-      surroundings: this.transcript.surroundings,
       surplus: this.player.surplus,
       probed: this.#probed,
     });

@@ -66,8 +66,8 @@ export async function lead(
     await leader.windUp();
     if (adapter.wantsCatalogChecks) for (const event of catalogChecks()) await leader.take(event);
   } finally {
-    transcript.end({ surroundings: scratch.surroundings, surplus: player.surplus, probed: new Map() });
     await player.close();
+    transcript.end({ surplus: player.surplus, probed: new Map() });
     await stage.dropScratch(scratch, adapter.clusterStatements);
   }
 }

@@ -3,6 +3,7 @@ import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Surroundings } from '../target/stage.ts';
+import { UserError } from '../user-error.ts';
 import { decodeMoves, encodeMoves } from './move-codec.ts';
 import type { Epilogue, Move } from './moves.ts';
 
@@ -59,8 +60,8 @@ export class Transcript {
     if (this.#openWeight >= BATCH_WEIGHT || (this.#waiting.length > 0 && this.#weight < BATCH_WEIGHT)) this.#seal();
   }
 
-  end(epilogue?: Epilogue): void {
-    this.#epilogue = epilogue;
+  end(epilogue?: Omit<Epilogue, 'surroundings'>): void {
+    this.#epilogue = epilogue && { ...epilogue, surroundings: this.surroundings };
     this.#isEnded = true;
     this.#seal();
   }
@@ -89,9 +90,17 @@ export class Transcript {
 
   #spill(moves: readonly Move[]): Batch {
     this.#recent.set(this.#batches.length, moves).delete(this.#batches.length - RECENT_BATCHES);
-    this.#file ??= openAnonymousFile();
     const bytes = encodeMoves(moves);
-    writeFileSync(this.#file, bytes);
+    try {
+      this.#file ??= openAnonymousFile();
+      writeFileSync(this.#file, bytes);
+    } catch (error) {
+      this.#isEnded = true;
+      for (const wake of this.#waiting.splice(0)) wake();
+      throw new UserError(
+        `a long session needs room in ${tmpdir()}: ${error instanceof Error ? error.message : error}`,
+      );
+    }
     this.#fileLength += bytes.length;
     return { position: this.#fileLength - bytes.length, length: bytes.length };
   }

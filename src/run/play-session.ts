@@ -1,24 +1,17 @@
 // One session from start to verdicts: the reference leads, the candidate follows, and where they differ the reference
 // plays again, to show which of its answers were a matter of chance.
-import type { Judgement } from '../compare/judge.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Doubts } from '../compare/doubts.ts';
 import { judgePlays, type Play, probesFor } from '../compare/judge-plays.ts';
-import { type CompareOptions, RANDOM } from '../compare/session-context.ts';
+import type { CompareOptions } from '../compare/session-context.ts';
 import { follow } from '../replay/follower.ts';
 import { type LeadOptions, lead } from '../replay/leader.ts';
-import { readsCatalog } from '../replay/parse-leniently.ts';
 import { Transcript } from '../replay/transcript.ts';
 import type { SessionResult } from '../report/report-schema.ts';
 import { SessionTally, type TallyOptions } from '../report/session-tally.ts';
 import { loadParser } from '../sql/parse.ts';
 import type { Session } from '../suite/session.ts';
 import type { Stage } from '../target/stage.ts';
-
-/** A coin can fall the same way twice, so a difference that may be random gets more repeats, within these bounds. */
-const MAX_REPEATS = 12;
-const REPEAT_BUDGET_MS = 5000;
-const RANDOM_KEYS = /gen_random|uuid_generate|uuidv[47]/i;
-/** No further play of the reference could change these. */
-const BEYOND_DOUBT = /^(not-parsed|unsupported|hang|crash)$/;
 
 export interface Stages {
   readonly reference: Stage;
@@ -56,6 +49,7 @@ export async function playSession(session: Session, stages: Stages, options: Pla
   }
 }
 
+/** `repeat` plays the reference again, with probes for the doubted steps. */
 export async function judgeWithRepeats(
   session: Session,
   reference: Play,
@@ -64,45 +58,15 @@ export async function judgeWithRepeats(
   options: CompareOptions & TallyOptions,
 ): Promise<SessionResult> {
   const repeats: Play[] = [];
-  let deadline = Number.POSITIVE_INFINITY;
+  let firstRepeatAt = 0;
   for (;;) {
     const tally = new SessionTally(session, options);
     const doubts = new Doubts();
     await judgePlays({ reference, candidate, repeats }, options, (judgement) => doubts.add(tally.add(judgement)));
-    const wantsRepeat =
-      repeats.length === 0
-        ? doubts.steps.size > 0
-        : doubts.mayBeChance && repeats.length < MAX_REPEATS && Date.now() < deadline;
-    const play = wantsRepeat && (await repeat(repeats.length === 0 ? doubts.steps : new Set()));
+    const pauseMs = doubts.pauseBeforeRepeat(repeats.length, Date.now() - firstRepeatAt);
+    if (pauseMs) await sleep(pauseMs);
+    const play = pauseMs !== undefined && (await repeat(repeats.length === 0 ? doubts.steps : new Set()));
     if (!play) return tally.result();
-    if (repeats.push(play) === 1) deadline = Date.now() + REPEAT_BUDGET_MS;
-  }
-}
-
-/** The differences that may yet turn out to be noise. */
-class Doubts {
-  readonly steps = new Set<number>();
-  mayBeChance = false;
-  #usesRandom = false;
-  #isSeeded = false;
-  #usesRandomKeys = false;
-
-  add({ send, difference }: Judgement): void {
-    this.#usesRandom ||= RANDOM.test(send.sql);
-    this.#isSeeded ||= send.sql.includes('setseed');
-    this.#usesRandomKeys ||= RANDOM_KEYS.test(send.sql);
-    if (!difference || send.expect || BEYOND_DOUBT.test(difference.kind)) return;
-    this.steps.add(send.index);
-    const isOtherRows = difference.kind === 'rows';
-    const byNumbers =
-      !this.#isSeeded && (isOtherRows ? this.#usesRandom : RANDOM.test(send.sql) && difference.kind.endsWith('error'));
-    // A few random keys can fall into the same order twice.
-    const byKeys =
-      this.#usesRandomKeys &&
-      isOtherRows &&
-      /order\s+by/i.test(send.sql) &&
-      !readsCatalog(send.sql) &&
-      !/^(fewer|more)/.test(difference.cause);
-    this.mayBeChance ||= byNumbers || byKeys;
+    if (repeats.push(play) === 1) firstRepeatAt = Date.now();
   }
 }

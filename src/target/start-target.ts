@@ -8,7 +8,10 @@ import type { Target, TargetOptions } from './target.ts';
 
 /** Removes passwords from each URL or `PASSWORD=` assignment in a target's description. */
 export function withoutPassword(spec: string): string {
-  return spec.replace(/(\w+:\/\/[^:/@\s]*):\S*@/g, '$1@').replace(/(password=)(?:'[^']*'|"[^"]*"|[^&\s]*)/gi, '$1***');
+  return spec
+    .replace(/^(postgres(?:ql)?:\/\/[^:/@]*):.*@/s, '$1@')
+    .replace(/(\w+:\/\/[^:/@\s]*):\S*@/g, '$1@')
+    .replace(/(password=)(?:'[^']*'|"[^"]*"|[^&\s]*)/gi, '$1***');
 }
 
 function startEngine(options: TargetOptions): Promise<Target> {

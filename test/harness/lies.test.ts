@@ -156,6 +156,15 @@ const LIBERTIES = {
     'explain select * from t where name > $$$$',
   ],
   'no prose on a built-in': [cell(0, 0, null), "select obj_description('pg_catalog'::regnamespace)"],
+  'no TOAST table': [
+    (all) => edit('CommandComplete', () => ({ tag: 'SELECT 0' }))(drop('DataRow')(all)),
+    "select relname from pg_class where relkind = 't' and oid > 16383",
+    'create table wide (a text)',
+  ],
+  'a clock that is ahead': [
+    cell(0, 0, (text) => String(Number(text) + 30)),
+    'select extract(epoch from now())::bigint',
+  ],
   'another build': [cell(0, 0, 'PostgreSQL 18.0 (other)'), 'select version()'],
   'a setting reported again': [
     (all) => [{ kind: 'ParameterStatus', name: 'TimeZone', value: 'UTC' }, ...all],

@@ -1,0 +1,52 @@
+// Decides how often the reference plays again. Once is enough to expose an OID or a timestamp. But a coin can fall the
+// same way twice, and a clock that shows whole seconds may not have moved yet.
+import { UUID } from '../replay/identities.ts';
+import { readsCatalog } from '../replay/parse-leniently.ts';
+import type { Judgement } from './judge.ts';
+import { RANDOM } from './session-context.ts';
+
+const MAX_REPEATS = 12;
+const REPEAT_BUDGET_MS = 5000;
+const CLOCK_TICK_MS = 1000;
+const RANDOM_KEYS = /gen_random|uuid_generate|uuidv[47]/i;
+const SORTS = /order\s+by|\b(min|max)\s*\(/i;
+const CLOCK = /\bnow\b|current_time|localtime|(clock|statement|transaction)_timestamp|timeofday/i;
+/** No further play of the reference could change these. */
+const BEYOND_DOUBT = /^(not-parsed|unsupported|hang|crash)$/;
+
+/** The differences of one comparison that may yet turn out to be noise. */
+export class Doubts {
+  readonly steps = new Set<number>();
+  #mayBeChance = false;
+  #mayBeClock = false;
+  readonly #seen = { random: false, seed: false, randomKeys: false, clock: false };
+
+  add({ send: { sql, index, expect }, difference }: Judgement): void {
+    const seen = this.#seen;
+    seen.random ||= RANDOM.test(sql);
+    seen.seed ||= sql.includes('setseed');
+    seen.randomKeys ||= RANDOM_KEYS.test(sql);
+    seen.clock ||= CLOCK.test(sql);
+    if (!difference || expect || BEYOND_DOUBT.test(difference.kind)) return;
+    this.steps.add(index);
+    const isOtherRows = difference.kind === 'rows';
+    const byNumbers = isOtherRows ? seen.random : RANDOM.test(sql) && difference.kind.endsWith('error');
+    // A few random keys can fall into the same order twice.
+    const byKeys =
+      seen.randomKeys &&
+      isOtherRows &&
+      !readsCatalog(sql) &&
+      (SORTS.test(sql) || String(difference.expected).match(UUID) !== null);
+    this.#mayBeChance ||= (byNumbers && !seen.seed) || byKeys;
+    const showsTime =
+      CLOCK.test(sql) || (seen.clock && String(difference.expected).includes(new Date().toISOString().slice(0, 10)));
+    this.#mayBeClock ||= showsTime && difference.cause.startsWith('other values');
+  }
+
+  /** How long to wait before the next repeat, or undefined if there is to be none. */
+  pauseBeforeRepeat(repeats: number, msSinceFirst: number): number | undefined {
+    if (repeats === 0) return this.steps.size > 0 ? 0 : undefined;
+    if (this.#mayBeClock && repeats === 1) return Math.max(0, CLOCK_TICK_MS - msSinceFirst);
+    return this.#mayBeChance && repeats < MAX_REPEATS && msSinceFirst < REPEAT_BUDGET_MS ? 0 : undefined;
+  }
+}
