@@ -1,18 +1,18 @@
 /** The loop over a table's chunks. A column is read from its typed array where the row first needs it. */
-import { type Expression, SYSTEM_ATTNUMS } from '../bound/expression.ts';
+
+import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Column } from '../plan/columns.ts';
-import { type ComparisonName, comparisonOf, mirrored, unlabelled } from '../plan/equality.ts';
 import { isDeclaredNotNull } from '../plan/nulls.ts';
 import type { Scan, SourceColumn } from '../plan/operators.ts';
 import { baseType } from '../schema/type-info.ts';
 import { type ColumnEncoding, encodingOf } from '../storage/encoding.ts';
+import { everyOffset } from '../storage/vectors.ts';
 import type { Oid } from '../types/datum.ts';
 import type { Section } from './code.ts';
 import type { Compiler } from './compiler.ts';
-import { fixedConstant } from './inline-operators.ts';
+import { emitPrefilter } from './prefilter.ts';
 import { type Binding, notNull, type Scope, type Value } from './scope.ts';
-import { comparesNatively } from './values.ts';
 
 /** The names, in generated code, of one of a scan's tables (a ScannedTable) and its heap. */
 export interface OpenTable {
@@ -54,16 +54,21 @@ export function produceChunks(
 ): void {
   const { code } = compiler;
   const [chunk, position, offset] = [code.name('chunk'), code.name('at'), code.name('offset')];
+  const prefilter = scan.prefiltered && emitPrefilter(compiler, scan, scope);
   code.block(`for (let ${chunk} of ${table.heap}.scan(execution.snapshot))`, () => {
     code.line(`if (${chunk} instanceof Promise) ${chunk} = yield ${chunk};`);
     code.line('else if (session.shouldYield()) yield;');
     const vectorOf = (attnum: number) => `${chunk}.columns[${table.source}.positions[${attnum - 1}]]`;
-    for (const restriction of scan.restrictions) skipByBounds(compiler, scan, restriction, vectorOf, scope);
+    const [listed, all] = [`${chunk}.offsets`, `${code.slot(everyOffset)}()`];
+    const count = code.constant(
+      prefilter ? `${prefilter}.select(${chunk}, ${table.source}.positions)` : `${listed}?.length ?? ${chunk}.count`,
+      'count',
+    );
+    const offsets = code.constant(prefilter ? `${prefilter}.offsets` : `${listed} ?? ${all}`, 'offsets');
+    code.line(`if (${count} === 0) continue;`);
     const perChunk = code.section();
-    const offsets = code.constant(`${chunk}.offsets`, 'offsets');
-    const count = code.constant(`${offsets} === undefined ? ${chunk}.count : ${offsets}.length`, 'count');
     code.block(`for (let ${position} = 0; ${position} < ${count}; ${position}++)`, () => {
-      code.line(`const ${offset} = ${offsets} === undefined ? ${position} : ${offsets}[${position}];`);
+      code.line(`const ${offset} = ${offsets}[${position}];`);
       const row = () => `${chunk}.firstRowId + ${offset}`;
       const bind = (source: SourceColumn): [Column, Binding] => [
         source.column,
@@ -123,36 +128,4 @@ function vectorBinding(
     perChunk,
   };
   return { read: code.onDemand(read), dictionary };
-}
-
-const MISSES: Readonly<Record<ComparisonName, (vector: string, value: string) => string>> = {
-  '=': (vector, value) => `${vector}.minimum > ${value} || ${vector}.maximum < ${value}`,
-  '<': (vector, value) => `${vector}.minimum >= ${value}`,
-  '<=': (vector, value) => `${vector}.minimum > ${value}`,
-  '>': (vector, value) => `${vector}.maximum <= ${value}`,
-  '>=': (vector, value) => `${vector}.maximum < ${value}`,
-};
-
-/** Skips a chunk whose least and greatest values show that no row can pass a comparison with a constant or a parameter. */
-function skipByBounds(
-  compiler: Compiler,
-  scan: Scan,
-  restriction: Expression,
-  vectorOf: (attnum: number) => string,
-  scope: Scope,
-): void {
-  const { catalog, code } = compiler;
-  const comparison = comparisonOf(catalog, restriction);
-  for (const { name, left, right, domain } of comparison ? [comparison, mirrored(comparison)] : []) {
-    const attnum = scan.columns.find(({ column }) => column === unlabelled(catalog, left))?.attnum ?? 0;
-    if (attnum <= 0 || (right.kind !== 'constant' && right.kind !== 'parameter')) continue;
-    const { scale } = encodingOf(catalog, scan.relation.columns[attnum - 1]);
-    const fixed = scale === undefined ? undefined : fixedConstant(compiler, right);
-    const limit =
-      fixed && scale !== undefined && fixed.scale <= scale ? `${fixed.code} * 1e${scale - fixed.scale}` : undefined;
-    if (!limit && !comparesNatively(compiler, domain)) continue;
-    const vector = code.constant(vectorOf(attnum), 'vector');
-    const isBounded = `Number.isFinite(${vector}.maximum - ${vector}.minimum)`;
-    code.line(`if (${isBounded} && (${MISSES[name](vector, limit ?? compiler.value(right, scope).code)})) continue;`);
-  }
 }

@@ -3,6 +3,7 @@
  * what happens to each. Operators that do not store rows add no loop, so a pipeline becomes one loop whose values stay
  * in variables. All of it runs in generators, which lets any loop wait for a lock or give way to other connections.
  */
+
 import type { Expression } from '../bound/expression.ts';
 import type { Columns } from '../plan/columns.ts';
 import type { Operator } from '../plan/operators.ts';
@@ -13,6 +14,7 @@ import type { Catalog } from '../schema/catalog.ts';
 import { requirePrivilege } from '../schema/privileges.ts';
 import type { Oid } from '../types/datum.ts';
 import { Code, type Section } from './code.ts';
+import type { BuiltTable } from './join-table.ts';
 import type { Scope, Value } from './scope.ts';
 
 export interface Request {
@@ -50,8 +52,8 @@ const BYTES_PER_VALUE = 16;
 export class Compiler {
   readonly code = new Code();
   readonly catalog: Catalog;
-  /** Emitters of tests on the hash tables of the joins whose probe side is being generated. */
-  readonly probes = new Map<symbol, (keys: readonly Expression[], scope: Scope) => string>();
+  /** For early probes: the hash tables of the joins whose probe side is being generated. */
+  readonly builtTables = new Map<symbol, BuiltTable>();
   /** How many times the code now being emitted is repeated in the source. */
   copies = 1;
   /** Above zero within the code for a row. */

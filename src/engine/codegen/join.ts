@@ -107,8 +107,7 @@ class HashJoin {
     const { compiler, join, built, probeSide } = this;
     const keys = this.method.keys.map((key) => key[probeSide]);
     const needed = columnsOfAll(keys, new Set(this.needed));
-    if (join.id)
-      compiler.probes.set(join.id, (early, scope) => `${built.find(keyValues(compiler, early, scope))} >= 0`);
+    if (join.id) compiler.builtTables.set(join.id, built);
     compiler.code.block(this.keepsUnmatchedProbes ? '' : `if (${built.table}.size > 0)`, () => {
       compiler.produce(join[probeSide], { scope: this.request.scope, needed, exhaustive }, (scope) => {
         onRow(scope, compiler.code.constant(built.find(keyValues(compiler, keys, scope)), 'first'));

@@ -1,4 +1,5 @@
 /** Where rows come from: tables, indexes, system relations, VALUES, and rows that the caller supplies. */
+
 import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { scanSystemRelation } from '../pg-catalog/scan.ts';
 import type { Column } from '../plan/columns.ts';
@@ -20,21 +21,24 @@ import type { Compiler, Consume, Request } from './compiler.ts';
 import { whenAll } from './conditions.ts';
 import { columnOfRow } from './expression.ts';
 import { bindRow } from './funnel.ts';
+import { keyValues } from './join-table.ts';
+import { filteredKeys } from './prefilter.ts';
 import { type Binding, boundTo, notNull, nullable, type Scope } from './scope.ts';
 import { datumOf, rowOf } from './values.ts';
 
 export function produceScan(compiler: Compiler, scan: Scan, { scope }: Request, consume: Consume): void {
   const { code } = compiler;
   const { relation } = scan;
-  const restrict: Consume = (row) =>
-    whenAll(compiler, scan.restrictions, row, () => {
-      const probeFrom = (position: number): void => {
-        const probe = scan.earlyProbes?.[position];
-        if (!probe) consume(row);
-        else code.when(compiler.probes.get(probe.join)?.(probe.keys, row) ?? 'true', () => probeFrom(position + 1));
-      };
-      probeFrom(0);
-    });
+  const probes = (scan.earlyProbes ?? []).filter(
+    (probe) => probe.testsRows && !(scan.prefiltered && filteredKeys(compiler, scan, probe).length > 0),
+  );
+  const probeFrom = (position: number, row: Scope): void => {
+    const probe = probes[position];
+    const first = probe && compiler.builtTables.get(probe.join)?.find(keyValues(compiler, probe.keys, row));
+    if (first) code.when(`${first} >= 0`, () => probeFrom(position + 1, row));
+    else consume(row);
+  };
+  const restrict: Consume = (row) => whenAll(compiler, scan.restrictions, row, () => probeFrom(0, row));
   compiler.timed(scan, () => {
     if (relation.form === 'system') produceSystemRows(compiler, scan, scope, restrict);
     else if (relation.form !== 'sequence') produceTableRows(compiler, scan, scope, restrict);

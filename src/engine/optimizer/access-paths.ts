@@ -11,7 +11,7 @@ import type { Catalog } from '../schema/catalog.ts';
 import type { Index, Relation, SystemRelation } from '../schema/relation.ts';
 import { indexesOf } from '../schema/table-info.ts';
 import { collatorOf } from '../types/text/collation.ts';
-import { COST } from './cost-units.ts';
+import { COST, cacheMissFactor } from './cost-units.ts';
 import { type Bound, boundsOf, boundsOnKey, overScan } from './restrictions.ts';
 import type { Optimization } from './step.ts';
 
@@ -137,7 +137,12 @@ function indexPath(
         scan,
         used.map(({ condition }) => condition),
       );
-  return { access, cost: indexes.length * COST.indexLookup + rows * (access.anyOf ? COST.indexLookup : COST.indexRow) };
+  return {
+    access,
+    cost:
+      cacheMissFactor(estimator.tableRows(scan)) *
+      (indexes.length * COST.indexLookup + rows * (access.anyOf ? COST.indexLookup : COST.indexRow)),
+  };
 }
 
 /** An index that gives the scan's rows in this order, if reading `wanted` of them so is cheaper than sorting all. */

@@ -6,16 +6,14 @@
 import { BOOLEAN, constant, FALSE, not, selectOf, TRUE, typeOf } from '../bound/build.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { mapOperands, operandsOf } from '../bound/operands.ts';
-import { routinesOf } from '../bound/volatility.ts';
 import { rowProgram } from '../codegen/program.ts';
 import { TYPE } from '../facts/oids.ts';
 import { newColumn, type Subplan } from '../plan/columns.ts';
 import type { Operator } from '../plan/operators.ts';
-import { ownVolatility } from '../plan/properties.ts';
+import { isPlainComputation } from '../plan/properties.ts';
 import { bindCall } from '../runtime/operators/call-site.ts';
 import type { Session } from '../runtime/session.ts';
 import { runNow } from '../runtime/task.ts';
-import { FIRST_USER_OID } from '../schema/object-base.ts';
 import { type Datum, listToArray } from '../types/datum.ts';
 import { asDateComparison, connect, negate } from './condition-algebra.ts';
 
@@ -90,16 +88,10 @@ function simplifyNode(session: Session, expression: Expression): Expression {
   }
 }
 
-const isOpenToAll = (session: Session, routine: number) => session.catalog.get('routine', routine).acl === undefined;
-
 /** Evaluates a node of built-in immutable functions whose first `count` operands are constants. */
 function fold(session: Session, expression: Expression, count?: number): Expression {
-  const { catalog } = session;
-  const isPure = (node: Expression): boolean =>
-    ownVolatility(catalog, node) === 'i' &&
-    routinesOf(catalog, node).every((routine) => routine < FIRST_USER_OID && isOpenToAll(session, routine)) &&
-    operandsOf(node).every(isPure);
-  if (!operandsOf(expression).slice(0, count).every(isConstant) || !isPure(expression)) return expression;
+  if (!operandsOf(expression).slice(0, count).every(isConstant) || !isPlainComputation(session.catalog, expression))
+    return expression;
   return constant(runNow(rowProgram(session, [expression])([]))[0], expression);
 }
 
@@ -109,7 +101,7 @@ function simplifyCall(session: Session, call: ExpressionOf<'call' | 'operator'>)
   if (routine.returnsSet || call.type === TYPE.record) return call;
   if (routine.strict && args.some(isNull)) return constant(null, call);
   if (!args.every(isConstant)) return call.kind === 'operator' ? asDateComparison(session.catalog, call) : call;
-  if (routine.volatility !== 'i' || !isOpenToAll(session, routine.oid)) return call;
+  if (routine.volatility !== 'i' || routine.acl) return call;
   const bound = bindCall(session, call);
   return bound.kind === 'scalar'
     ? constant(bound.call(...args.map(({ value }) => value)) as Datum, call)

@@ -2,16 +2,16 @@
  * How many rows a plan gives. Restrictions with constants are tried on a sample of the table, so their correlations
  * count. A join on a unique key is taken to follow a foreign key; other equalities go by the numbers of distinct values.
  */
+
 import { columnOf } from '../bound/build.ts';
 import { type Expression, OWN_ROW } from '../bound/expression.ts';
-import { operandsOf } from '../bound/operands.ts';
-import { routinesOf } from '../bound/volatility.ts';
+import { findOperand } from '../bound/walk.ts';
 import { TYPE } from '../facts/oids.ts';
 import { systemStatistics } from '../pg-catalog/scan.ts';
 import { type Column, isColumn } from '../plan/columns.ts';
 import { comparisonOf, joinKeyOf, unlabelled } from '../plan/equality.ts';
 import type { Join, Operator, OperatorOf, Scan } from '../plan/operators.ts';
-import { columnsOf, outputsOf, ownVolatility } from '../plan/properties.ts';
+import { columnsOf, isPlainComputation, outputsOf } from '../plan/properties.ts';
 import { returnsSet, substitute } from '../plan/traverse.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
@@ -249,14 +249,9 @@ export class Estimator {
         .filter(({ attnum }) => attnum > 0)
         .map(({ column, attnum }) => [column, columnOf(OWN_ROW, attnum, column)]),
     );
-    const isHarmless = (node: Expression): boolean => {
-      if (node.kind === 'column') return isColumn(node) && own.has(node);
-      if (node.kind === 'parameter' || node.kind === 'subquery' || ownVolatility(catalog, node) !== 'i') return false;
-      return (
-        routinesOf(catalog, node).every((routine) => routine < FIRST_USER_OID) && operandsOf(node).every(isHarmless)
-      );
-    };
-    if (!this.sampled.has(condition) && isHarmless(condition))
+    const isUnknown = (node: Expression) =>
+      node.kind === 'parameter' || (node.kind === 'column' && !(isColumn(node) && own.has(node)));
+    if (!this.sampled.has(condition) && isPlainComputation(catalog, condition) && !findOperand(condition, isUnknown))
       this.sampled.set(condition, sample.passing(substitute(condition, own)));
     return this.sampled.get(condition);
   }

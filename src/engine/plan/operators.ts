@@ -36,6 +36,8 @@ export type Access =
 export interface EarlyProbe {
   readonly join: symbol;
   readonly keys: readonly Expression[];
+  /** Worth a lookup for each row, where the keys cannot be tested a column at a time. */
+  readonly testsRows: boolean;
 }
 
 export interface JoinKey {
@@ -88,6 +90,8 @@ interface Shapes {
     pinned?: { readonly table: Expression; readonly row: Expression };
     access?: Access;
     earlyProbes?: readonly EarlyProbe[];
+    /** Simple tests first run on whole columns. */
+    prefiltered?: boolean;
   };
   values: { columns: readonly Column[]; rows: readonly (readonly Expression[])[] };
   /** Rows from the execution: a named row set, or the result of a data-modifying WITH item. */

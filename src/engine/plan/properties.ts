@@ -1,8 +1,11 @@
 /** What can be read off a plan: the columns that it gives and reads, and whether it may safely run again or elsewhere. */
+
 import type { Expression } from '../bound/expression.ts';
 import { operandsOf } from '../bound/operands.ts';
 import { routinesOf, type Volatility } from '../bound/volatility.ts';
 import type { Catalog } from '../schema/catalog.ts';
+import { FIRST_USER_OID } from '../schema/object-base.ts';
+import type { Oid } from '../types/datum.ts';
 import { type Column, type Columns, isColumn, isSubplan, overlaps } from './columns.ts';
 import { type Join, type JoinMethod, keepsRight, type Operator } from './operators.ts';
 import { expressionsOf, inputsOf } from './traverse.ts';
@@ -120,10 +123,14 @@ export function isVolatilePlan(catalog: Catalog, plan: Operator): boolean {
   );
 }
 
-/** A function of its columns and constants alone. */
-export function isImmutable(catalog: Catalog, expression: Expression): boolean {
+/** Built-in functions of columns, constants and parameters, which may be tried on any value with no effect but an error. */
+export function isPlainComputation(catalog: Catalog, expression: Expression): boolean {
   if (expression.kind === 'subquery' || ownVolatility(catalog, expression) !== 'i') return false;
-  return operandsOf(expression).every((operand) => isImmutable(catalog, operand));
+  const isOpenBuiltin = (routine: Oid) => routine < FIRST_USER_OID && catalog.get('routine', routine).acl === undefined;
+  return (
+    routinesOf(catalog, expression).every(isOpenBuiltin) &&
+    operandsOf(expression).every((operand) => isPlainComputation(catalog, operand))
+  );
 }
 
 /** Whether nothing about the rows that it is tried on can escape, by an error or a side effect. */

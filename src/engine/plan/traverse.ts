@@ -64,7 +64,7 @@ function mapScan(scan: Scan, map: ExpressionMapper): Scan {
     sample: sample && { ...sample, percent: map(sample.percent), seed: sample.seed && map(sample.seed) },
     pinned: pinned && { table: map(pinned.table), row: map(pinned.row) },
     access: access && mapAccess(access, map),
-    earlyProbes: scan.earlyProbes?.map(({ join, keys }) => ({ join, keys: mapAll(keys, map) })),
+    earlyProbes: scan.earlyProbes?.map((probe) => ({ ...probe, keys: mapAll(probe.keys, map) })),
   };
 }
 

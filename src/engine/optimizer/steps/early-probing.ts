@@ -8,6 +8,7 @@ import { mapInputs, substitute } from '../../plan/traverse.ts';
 import { Costs } from '../costs.ts';
 import type { Optimization, Step } from '../step.ts';
 
+/** A probe by whole columns drops out by itself if it removes little; only one for each row needs a forecast. */
 const MAX_MATCHED_SHARE = 0.5;
 const MIN_SCANNED_ROWS = 100;
 
@@ -36,24 +37,29 @@ function withEarlyProbe(optimization: Optimization, join: Join): Join | undefine
   if (type === 'full' || (probeSide === 'left' && type !== 'inner' && type !== 'semi')) return undefined;
   const keys = method.keys.map((key) => unlabelled(catalog, key[probeSide]));
   const conditions = join.conditions.filter((condition) => !method.residual.includes(condition));
-  if (!keys.every(isColumn) || estimator.matchedShare({ conditions, right: join[method.build] }) > MAX_MATCHED_SHARE)
-    return undefined;
+  if (!keys.every(isColumn)) return undefined;
+  const isSelective = estimator.matchedShare({ conditions, right: join[method.build] }) <= MAX_MATCHED_SHARE;
   const id = Symbol('join');
-  const probed = attach(optimization, join[probeSide], { join: id, keys }, false);
+  const probed = attach(optimization, join[probeSide], { join: id, keys, testsRows: false }, isSelective);
   return probed && { ...join, id, [probeSide]: probed };
 }
 
-/** Undefined if the probe reaches no scan, or would save nothing on the way. */
-function attach(optimization: Optimization, plan: Operator, probe: EarlyProbe, saves: boolean): Operator | undefined {
+/** Undefined if the probe reaches no scan. */
+function attach(
+  optimization: Optimization,
+  plan: Operator,
+  probe: EarlyProbe,
+  isSelective: boolean,
+): Operator | undefined {
   const has = (input: Operator, keys: readonly Expression[]) => isSubset(columnsOfAll(keys), outputsOf(input));
   switch (plan.kind) {
     case 'scan': {
-      const isWorthwhile = saves && has(plan, probe.keys) && optimization.estimator.tableRows(plan) >= MIN_SCANNED_ROWS;
+      const isWorthwhile = has(plan, probe.keys) && optimization.estimator.tableRows(plan) >= MIN_SCANNED_ROWS;
       return isWorthwhile ? { ...plan, earlyProbes: [...(plan.earlyProbes ?? []), probe] } : undefined;
     }
     case 'filter':
     case 'map': {
-      const input = attach(optimization, plan.input, probe, saves);
+      const input = attach(optimization, plan.input, probe, isSelective);
       return input && { ...plan, input };
     }
     case 'groupBy': {
@@ -66,8 +72,8 @@ function attach(optimization: Optimization, plan: Operator, probe: EarlyProbe, s
       const input = attach(
         optimization,
         plan.input,
-        { ...probe, keys: probe.keys.map((key) => substitute(key, sources)) },
-        true,
+        { ...probe, keys: probe.keys.map((key) => substitute(key, sources)), testsRows: isSelective },
+        isSelective,
       );
       return input && { ...plan, input };
     }
@@ -75,7 +81,7 @@ function attach(optimization: Optimization, plan: Operator, probe: EarlyProbe, s
       const side = has(plan.left, probe.keys) ? 'left' : 'right';
       const input =
         plan.type === 'inner' || (side === 'left' && plan.type !== 'full')
-          ? attach(optimization, plan[side], probe, true)
+          ? attach(optimization, plan[side], { ...probe, testsRows: isSelective }, isSelective)
           : undefined;
       return input && { ...plan, [side]: input };
     }

@@ -12,7 +12,6 @@ import { connectedTree } from './initial-join-tree.ts';
 const MAX_EXHAUSTIVE_LEAVES = 8;
 /** Below this cost the order is left alone: nothing is gained, and the written order gives the usual order of rows. */
 const NEGLIGIBLE_COST = 600;
-const WORTHWHILE_SHARE = 0.9;
 
 export const operatorReordering: Step = {
   name: 'OperatorReordering',
@@ -65,7 +64,7 @@ class JoinSearch {
     const written = this.candidateOf(connectedTree(this.graph));
     if (written.cost < NEGLIGIBLE_COST) return written.tree;
     const best = this.singles.length <= MAX_EXHAUSTIVE_LEAVES ? this.searchAll() : this.searchGreedily();
-    return best && best.cost < written.cost * WORTHWHILE_SHARE ? best.tree : written.tree;
+    return best && best.cost < written.cost - NEGLIGIBLE_COST / 2 ? best.tree : written.tree;
   }
 
   private candidateOf(tree: JoinTree): Candidate {

@@ -2,7 +2,7 @@
 
 import type { Expression } from '../../bound/expression.ts';
 import { isSubset } from '../../plan/columns.ts';
-import { comparisonOf, joinKeyOf } from '../../plan/equality.ts';
+import { joinKeyOf } from '../../plan/equality.ts';
 import { type Join, joined, type Operator, type OperatorOf, type Scan, singleRow } from '../../plan/operators.ts';
 import { columnsOf, freeColumnsOf, isLeakproof, isVolatile, isVolatilePlan, outputsOf } from '../../plan/properties.ts';
 import { mapChildren } from '../../plan/traverse.ts';
@@ -13,8 +13,7 @@ import { withoutDeterminedKeys } from '../group-keys.ts';
 import { split } from '../pushdown.ts';
 import type { Optimization, Step } from '../step.ts';
 
-/** For fewer rows, the order of restrictions is not worth a look at the statistics. */
-const MIN_TUNED_ROWS = 10_000;
+const MIN_PREFILTERED_ROWS = 100;
 const UNKNOWN_LIMIT = 100;
 
 export const physicalOperatorMapping: Step = {
@@ -62,7 +61,10 @@ class Mapping {
       scan.pinned || scan.earlyProbes
         ? undefined
         : this.asKeyedLookup({ ...scan, restrictions: [] }, scan.restrictions);
-    return lookup ?? { ...scan, restrictions: this.mostSelectiveFirst(scan) };
+    const hasTests = scan.restrictions.length > 0 || scan.earlyProbes !== undefined;
+    const isLarge =
+      scan.relation.form !== 'system' && this.optimization.estimator.tableRows(scan) >= MIN_PREFILTERED_ROWS;
+    return lookup ?? { ...scan, prefiltered: hasTests && isLarge && !scan.pinned };
   }
 
   /**
@@ -100,23 +102,6 @@ class Mapping {
       method,
     };
     return mapChildren(join, this.of);
-  }
-
-  /** Plain comparisons cannot fail, so they may go first, in any order. */
-  private mostSelectiveFirst(scan: Scan): readonly Expression[] {
-    const { catalog, estimator } = this.optimization;
-    if (scan.restrictions.length < 2 || estimator.tableRows(scan) < MIN_TUNED_ROWS) return scan.restrictions;
-    const isSimple = (side: Expression) =>
-      side.kind === 'column' || side.kind === 'constant' || side.kind === 'parameter';
-    const [plain, others] = split(scan.restrictions, (condition) => {
-      const comparison = comparisonOf(catalog, condition);
-      return comparison !== undefined && isSimple(comparison.left) && isSimple(comparison.right);
-    });
-    const selectivities = new Map(plain.map((condition) => [condition, estimator.scanSelectivity(scan, [condition])]));
-    return [
-      ...plain.sort((left, right) => (selectivities.get(left) ?? 1) - (selectivities.get(right) ?? 1)),
-      ...others,
-    ];
   }
 
   /** The input of a LIMIT, told how few rows are wanted. */

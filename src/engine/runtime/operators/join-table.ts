@@ -1,12 +1,12 @@
 import type { Session } from '../session.ts';
 import type { Task } from '../task.ts';
+import { KeyFilter } from './key-filter.ts';
 import { KeyStore } from './key-table.ts';
 
 const ENTRIES_BETWEEN_PAUSES = 1 << 16;
 /** Integer keys index an array directly if that leaves no more than this many places for each. */
 const DIRECT_SPARSENESS = 16;
-const BITMAP_SPARSENESS = 4096;
-const MAX_BITMAP_SPAN = 1 << 27;
+const MAX_DIRECT_SPAN = 1 << 27;
 
 /**
  * The stored side of a join. Keys are only appended while it is built; `seal` then knows their number and range, and
@@ -17,8 +17,6 @@ export class JoinTable extends KeyStore {
   private lowest = 0;
   private span = 0;
   private direct = false;
-  /** For sparse integer keys, a bit for each value in their range: most misses end here, in cache. */
-  private bitmap: Int32Array | undefined;
 
   addOne(key: number): number {
     const position = this.reserve();
@@ -48,12 +46,15 @@ export class JoinTable extends KeyStore {
     }
   }
 
+  filterOf(position: number): KeyFilter {
+    return new KeyFilter(this.keys, position, this.width, this.size);
+  }
+
   findOne(key: number): number {
     if (this.span > 0) {
       const place = (key - this.lowest) | 0;
       if (place !== key - this.lowest || place < 0 || place >= this.span) return -1;
       if (this.direct) return this.slots[place] - 1;
-      if (this.bitmap !== undefined && (this.bitmap[place >> 5] & (1 << place)) === 0) return -1;
     }
     return this.slots[this.slotOfOne(key)] - 1;
   }
@@ -75,7 +76,6 @@ export class JoinTable extends KeyStore {
       return;
     }
     this.allocateSlots(this.width === 0 ? 0 : size);
-    if (this.span > 0 && this.span <= size * BITMAP_SPARSENESS) this.bitmap = new Int32Array((this.span >> 5) + 1);
   }
 
   private measureKeys(): void {
@@ -86,17 +86,16 @@ export class JoinTable extends KeyStore {
       if (key < lowest) lowest = key;
       if (key > highest) highest = key;
     }
-    if (this.size === 0 || highest - lowest >= MAX_BITMAP_SPAN) return;
+    if (this.size === 0 || highest - lowest >= MAX_DIRECT_SPAN) return;
     this.lowest = lowest | 0;
     this.span = (highest - lowest + 1) | 0;
   }
 
   private link(start: number, end: number): void {
-    const { keys, slots, next, bitmap, lowest } = this;
+    const { keys, slots, next, lowest } = this;
     for (let entry = end - 1; entry >= start; entry--) {
       const place = this.span > 0 ? (keys[entry] - lowest) | 0 : 0;
       const slot = this.direct ? place : this.slotOfMany(keys, entry * this.width);
-      if (bitmap !== undefined) bitmap[place >> 5] |= 1 << place;
       next[entry] = slots[slot] - 1;
       slots[slot] = entry + 1;
     }
