@@ -49,6 +49,18 @@ function valuesList(scope: Scope): Source {
   return named(scope, { name: `(values ${rows.join(', ')})`, rows: rows.length, columns: columnsOf(types) }, true);
 }
 
+function computedRow(scope: Scope): Source {
+  const types = someTypes(scope);
+  const inner = { ...subqueryScope(scope), own: scope.own };
+  const list = types.map((type) => expression(inner, type)).join(', ');
+  const sql = scope.choices.oneOf(
+    [1, () => `select ${list}`],
+    [1, () => `values (${list})`],
+    [1, () => `select ${list} where ${condition(inner)}`],
+  );
+  return named(scope, { name: `lateral (${sql})`, rows: 1, columns: columnsOf(types) }, true);
+}
+
 function tableFunction(scope: Scope): Source {
   const number = () => expression({ ...scope, queryDepth: 0, expressionDepth: 1 }, 'int');
   const [name, ...types] = scope.choices.oneOf<[string, ...Type[]]>(
@@ -65,7 +77,8 @@ function item(scope: Scope): Source {
   return scope.choices.oneOf(
     [20, () => table(apart)],
     [6 * nests, () => derivedTable(apart)],
-    [scope.own.length > 0 ? 5 * nests : 0, () => derivedTable(scope, 'lateral ')],
+    [scope.own.length > 0 ? 6 * nests : 0, () => derivedTable(scope, 'lateral ')],
+    [1, () => computedRow(scope)],
     [1, () => valuesList(apart)],
     [1, () => tableFunction(scope)],
     [

@@ -145,6 +145,9 @@ t.test('different spellings reach the same plan', async (t) => {
       'select o_id from customers, orders where c_region = 3 and o_customer = c_id',
       'select o_id from orders left join customers on o_customer = c_id where c_region = 3',
       'with chosen as (select * from customers where c_region = 1 + 2) select o_id from orders join chosen on o_customer = c_id',
+      'select o_id from orders, lateral (select * from customers where o_customer = c_id) c where c_region = 3',
+      'select o_id from orders left join lateral (select * from customers where o_customer = c_id) c on true where c_region = 3',
+      'select o_id from orders, customers join lateral (values (o_customer)) v(id) on id = c_id where c_region = 3',
     ],
     [
       'select c_name from customers where exists (select from orders where o_customer = c_id and o_total > 50)',

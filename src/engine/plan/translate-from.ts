@@ -46,6 +46,7 @@ const columnsFor = (range: Range): Column[] => range.columns.map((column) => new
 
 function translateRange(translation: Translation, range: Range): Operator {
   if (range.kind === 'relation') return translateRelation(translation, range);
+  if (range.kind === 'subquery' && range.lateral) translation.features.laterals = true;
   const { plan, outputs } = translateDerived(translation, range);
   return bindRange(translation, range, plan, bindByPosition(outputs));
 }

@@ -51,7 +51,7 @@ export class Translation {
   /** By window, the calls of the current Select. */
   windows: readonly WindowFunctions[] = [];
   /** What the plan holds, so that steps with nothing to do can be skipped. */
-  readonly features = { joins: false, subplans: false, setOperations: false };
+  readonly features = { joins: false, subplans: false, laterals: false, setOperations: false };
 
   constructor(
     readonly session: Session,

@@ -6,14 +6,15 @@
 import { conjunctsOf } from '../../bound/build.ts';
 import type { Expression } from '../../bound/expression.ts';
 import { mapOperands } from '../../bound/operands.ts';
-import { type Column, type Columns, isSubplan, newColumn, overlaps, type Subplan } from '../../plan/columns.ts';
+import { type Column, isSubplan, newColumn, overlaps, type Subplan } from '../../plan/columns.ts';
 import { joinKeyOf } from '../../plan/equality.ts';
 import { isNeverNull } from '../../plan/nulls.ts';
 import { filtered, type JoinType, joined, mapped, type Operator, type OperatorOf } from '../../plan/operators.ts';
-import { columnsOf, columnsOfAll, freeColumnsOf, isVolatile, outputsOf } from '../../plan/properties.ts';
+import { columnsOfAll, freeColumnsOf, isVolatile, outputsOf } from '../../plan/properties.ts';
 import { hasSubplan, mapInputs, mapNestedPlans } from '../../plan/traverse.ts';
 import { canFormDomain, Decorrelation, notDistinct } from '../decorrelation.ts';
-import { Pushdown, split } from '../pushdown.ts';
+import { pullCorrelation, withoutLateralJoins } from '../lateral-joins.ts';
+import { Pushdown } from '../pushdown.ts';
 import type { Optimization, Step } from '../step.ts';
 
 /** For fewer outer rows, running the subquery for each is as cheap. */
@@ -23,7 +24,7 @@ const DRIVING_RATIO = 50;
 
 export const unnesting: Step = {
   name: 'Unnesting',
-  needs: ['subplans'],
+  needs: ['subplans', 'laterals'],
   apply: (plan, optimization) => new Unnesting(optimization).within(plan, 'all'),
 };
 
@@ -35,7 +36,8 @@ class Unnesting {
 
   /** Other conditions go first, since they cannot pass into the rows that a domain is taken from. */
   within(plan: Operator, demand: Demand): Operator {
-    return this.of(new Pushdown(this.optimization.catalog, 'aroundSubplans').into(plan), demand);
+    const { catalog } = this.optimization;
+    return this.of(new Pushdown(catalog, 'aroundSubplans').into(withoutLateralJoins(catalog, plan)), demand);
   }
 
   private of(original: Operator, demand: Demand): Operator {
@@ -198,18 +200,4 @@ function forExistence(plan: Operator): Operator {
     count?.kind === 'constant' && (count.value === null || Number(count.value) > 0);
   if (plan.kind === 'limit') return !plan.offset && isPositive(plan.count) ? forExistence(plan.input) : plan;
   return plan.kind === 'map' || plan.kind === 'sort' || plan.kind === 'distinct' ? forExistence(plan.input) : plan;
-}
-
-/** The plan without the conditions that read `outer`, if nothing else in it does. */
-function pullCorrelation(plan: Operator, outer: Columns): { plan: Operator; conditions: Expression[] } | undefined {
-  if (!overlaps(freeColumnsOf(plan), outer)) return { plan, conditions: [] };
-  if (plan.kind !== 'filter' && plan.kind !== 'map') return undefined;
-  const below = pullCorrelation(plan.input, outer);
-  if (!below) return undefined;
-  if (plan.kind === 'map') {
-    const isCorrelated = plan.computed.some(({ expression }) => overlaps(columnsOf(expression), outer));
-    return isCorrelated ? undefined : { plan: { ...plan, input: below.plan }, conditions: below.conditions };
-  }
-  const [correlated, own] = split(plan.conditions, (condition) => overlaps(columnsOf(condition), outer));
-  return { plan: filtered(below.plan, own), conditions: [...below.conditions, ...correlated] };
 }
