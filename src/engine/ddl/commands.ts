@@ -11,6 +11,8 @@ import { commentOn, securityLabel } from './comment.ts';
 import { alterDatabase, createDatabase, dropDatabase, refreshDatabaseCollation } from './database.ts';
 import { define } from './define.ts';
 import { dropStatement } from './drop-statement.ts';
+import { alterEventTrigger, createEventTrigger } from './event-trigger/definition.ts';
+import { withEventTriggers } from './event-trigger/firing.ts';
 import { alterExtensionContents, createExtension, updateExtension } from './extension.ts';
 import * as foreignData from './foreign-data.ts';
 import { createAccessMethod, createConversion, createLanguage } from './handlers.ts';
@@ -29,7 +31,7 @@ import { alterSequence, createSequence } from './sequence.ts';
 import { setSchema } from './set-schema.ts';
 import { alterStatistics, createStatistics } from './statistics.ts';
 import { createTable } from './table/create-table.ts';
-import { createTableAs, refreshMaterializedView } from './table/create-table-as.ts';
+import { createTableAs, refreshMaterializedView, tagOfCreateAs } from './table/create-table-as.ts';
 import { truncate } from './table/truncate.ts';
 import { alterTablespace, createTablespace, dropTablespace, moveAll } from './tablespace.ts';
 import { alterConfiguration, alterDictionary } from './text-search.ts';
@@ -48,8 +50,13 @@ function defining<Statement>(
 ): Command<Statement> {
   return {
     *run(statement, { session, topLevel }) {
-      yield* SchemaChange.run(session, (change) => define(change, statement), topLevel);
-      return { command: typeof tag === 'string' ? tag : tag(statement) };
+      const command = typeof tag === 'string' ? tag : tag(statement);
+      yield* withEventTriggers(
+        session,
+        command,
+        SchemaChange.run(session, (change) => define(change, statement), topLevel),
+      );
+      return { command };
     },
   };
 }
@@ -62,6 +69,7 @@ export const ddlCommands: Commands = {
   AlterDefaultPrivilegesStmt: defining('ALTER DEFAULT PRIVILEGES', alterDefaultPrivileges),
   AlterDomainStmt: defining('ALTER DOMAIN', alterDomain),
   AlterEnumStmt: defining('ALTER TYPE', alterEnum),
+  AlterEventTrigStmt: defining('ALTER EVENT TRIGGER', alterEventTrigger),
   AlterExtensionContentsStmt: defining('ALTER EXTENSION', alterExtensionContents),
   AlterExtensionStmt: defining('ALTER EXTENSION', updateExtension),
   AlterFdwStmt: defining('ALTER FOREIGN DATA WRAPPER', foreignData.alterWrapper),
@@ -92,6 +100,7 @@ export const ddlCommands: Commands = {
   CreatedbStmt: defining('CREATE DATABASE', createDatabase),
   CreateDomainStmt: defining('CREATE DOMAIN', createDomain),
   CreateEnumStmt: defining('CREATE TYPE', createEnum),
+  CreateEventTrigStmt: defining('CREATE EVENT TRIGGER', createEventTrigger),
   CreateExtensionStmt: defining('CREATE EXTENSION', createExtension),
   CreateFdwStmt: defining('CREATE FOREIGN DATA WRAPPER', foreignData.createWrapper),
   CreateForeignServerStmt: defining('CREATE SERVER', foreignData.createForeignServer),
@@ -107,7 +116,10 @@ export const ddlCommands: Commands = {
   CreateSeqStmt: defining('CREATE SEQUENCE', createSequence),
   CreateStatsStmt: defining('CREATE STATISTICS', createStatistics),
   CreateStmt: defining('CREATE TABLE', createTable),
-  CreateTableAsStmt: { run: createTableAs },
+  CreateTableAsStmt: {
+    run: (statement, context) =>
+      withEventTriggers(context.session, tagOfCreateAs(statement), createTableAs(statement, context)),
+  },
   CreateTableSpaceStmt: defining('CREATE TABLESPACE', createTablespace),
   CreateTrigStmt: defining('CREATE TRIGGER', createTrigger),
   CreateUserMappingStmt: defining('CREATE USER MAPPING', foreignData.createUserMapping),

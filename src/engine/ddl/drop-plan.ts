@@ -54,6 +54,16 @@ export class DropPlan {
     return this.order.map(({ address }) => address).filter((address) => !this.goesWithRelation(address));
   }
 
+  /** As sql_drop event triggers list them: each object before its parts and its dependents. */
+  get reported(): Address[] {
+    const { catalog } = this.session;
+    return this.addresses.reverse().flatMap((address) => {
+      const dependencies = address.attnum ? [] : dependenciesOf(catalog, catalog.get(address.kind, address.oid));
+      const parts = new Map(dependencies.filter(({ from }) => from.part).map(({ from }) => [addressKey(from), from]));
+      return [address, ...parts.values()];
+    });
+  }
+
   /** How the object came to be dropped, as sql_drop event triggers see it. */
   originOf(address: Address): { original: boolean; normal: boolean } {
     const reasons = this.reached.get(addressKey(address))?.reasons ?? new Set();

@@ -6,7 +6,7 @@ import { isOwner } from '../schema/privileges.ts';
 import type { Relation } from '../schema/relation.ts';
 import { findRelation } from '../schema/search-path.ts';
 import { dropAddresses } from './drop.ts';
-import { requireUserRelation } from './lookup.ts';
+import { lookupNamed, requireUserRelation } from './lookup.ts';
 import { lookupObject, requireControl } from './named-object.ts';
 import { nameParts, rangeVarOf } from './parse-nodes.ts';
 import { isRelationWord, RELATION_WORDS, type RelationWord, relationKindOf, requireCalled } from './relation-kinds.ts';
@@ -68,10 +68,13 @@ export function dropStatement(change: SchemaChange, statement: DropStmt): void {
   const { session } = change;
   const { removeType: type, objects: nodes = [] } = statement;
   const cascade = statement.behavior === 'DROP_CASCADE';
+  if (statement.concurrent) session.requireOwnTransaction('DROP INDEX CONCURRENTLY', change.topLevel);
   if (statement.concurrent && (nodes.length > 1 || cascade)) {
     const what = nodes.length > 1 ? 'dropping multiple objects' : 'CASCADE';
     throw new PgError('feature_not_supported', `DROP INDEX CONCURRENTLY does not support ${what}`);
   }
+  if (type === 'OBJECT_OPCLASS' || type === 'OBJECT_OPFAMILY')
+    lookupNamed(session, 'accessMethod', nameParts(nodes[0])[0]);
   const objects = nodes.flatMap((node) => {
     const object = skippingMissing(session, statement.missing_ok, () =>
       isRelationWord(type) ? lookupToDrop(session, type, node) : lookupObject(session, type, node),

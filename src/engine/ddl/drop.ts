@@ -5,6 +5,8 @@ import type { SchemaObject } from '../schema/object.ts';
 import type { Relation } from '../schema/relation.ts';
 import type { OperatorFamily } from '../schema/signature.ts';
 import { DropPlan } from './drop-plan.ts';
+import { currentCommand, type DroppedObject } from './event-trigger/command-record.ts';
+import { identify } from './identify.ts';
 import { newColumn } from './new-relation.ts';
 import { SchemaChange } from './schema-change.ts';
 import { requireIdle } from './table/alterable.ts';
@@ -68,6 +70,11 @@ function remove(change: SchemaChange, { kind, oid, attnum, part }: Address): voi
   else removeColumn(change, object, attnum);
 }
 
+function reportOf({ session }: SchemaChange, plan: DropPlan, address: Address): DroppedObject {
+  const identity = identify(session, address);
+  return { ...identity, ...plan.originOf(address), temporary: identity.schema === 'pg_temp' };
+}
+
 /** Drops the objects, and what depends on them as far as the options allow. The caller has checked ownership. */
 export function dropAddresses(change: SchemaChange, named: readonly Address[], { cascade, quiet }: DropOptions): void {
   const plan = new DropPlan(
@@ -82,6 +89,8 @@ export function dropAddresses(change: SchemaChange, named: readonly Address[], {
     if (kind === 'relation') change.lock(oid, 'accessExclusive');
   }
   if (!quiet) plan.announceCascade();
+  if (!quiet)
+    currentCommand(change.session)?.dropped.push(...plan.reported.map((address) => reportOf(change, plan, address)));
   for (const address of addresses) remove(change, address);
 }
 

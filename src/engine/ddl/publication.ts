@@ -1,4 +1,5 @@
 /** Publications are definitions only: the engine does not replicate. */
+
 import type { AlterPublicationStmt, CreatePublicationStmt, Node, PublicationTable } from '../../sql/index.ts';
 import { someExpression } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
@@ -10,13 +11,14 @@ import type { Relation } from '../schema/relation.ts';
 import { creationNamespace, lookupRelation } from '../schema/search-path.ts';
 import { descendantsOf } from '../schema/table-info.ts';
 import { describeObject } from './describe.ts';
+import { isImmutable } from './immutability.ts';
 import { isSystemColumn, lookupColumn, lookupNamed } from './lookup.ts';
 import { putUnderFreeName } from './name-conflicts.ts';
 import { isTemporaryNamespace } from './new-relation.ts';
 import { nodesOf, optional, optionFlag, optionsByName, optionText, stringsOf } from './parse-nodes.ts';
 import { relationKindOf } from './relation-kinds.ts';
 import type { SchemaChange } from './schema-change.ts';
-import { asCondition, bindStored, isImmutable } from './stored-expression.ts';
+import { asCondition, bindStored } from './stored-expression.ts';
 
 type Member = Pick<PublicationMember, 'table' | 'schema' | 'attnums' | 'filter'>;
 
@@ -31,7 +33,7 @@ function withParameters(publication: Publication, nodes: readonly Node[] | undef
   const options = optionsByName(nodes);
   const unknown = [...options.keys()].find((name) => !PARAMETERS.includes(name));
   if (unknown) throw syntaxError(`unrecognized publication parameter: "${unknown}"`);
-  const published =
+  const published: readonly string[] =
     optional(options.get('publish'), optionText)
       ?.toLowerCase()
       .match(/[^\s,]+/g) ?? [];

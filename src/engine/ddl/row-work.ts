@@ -8,6 +8,7 @@ import { getTable, indexesOf } from '../schema/table-info.ts';
 import type { Oid, Row } from '../types/datum.ts';
 import { buildIndex } from '../writes/indexes.ts';
 import { validateConstraint, validatePartitionBound } from '../writes/validate.ts';
+import { currentCommand } from './event-trigger/command-record.ts';
 
 export const holdsRows = (table: Table): boolean => !table.partitionKey && !table.foreign;
 
@@ -50,8 +51,6 @@ export class RowWork {
   readonly constraints = new Set<Oid>();
   /** Partitions whose rows, and whose default sibling's, must be checked against the bound. */
   readonly partitions = new Set<Oid>();
-  /** Runs before each table's rewrite. */
-  announceRewrite?: (rewrite: Rewrite) => Task<void>;
 
   constructor(private readonly session: Session) {}
 
@@ -82,7 +81,7 @@ export class RowWork {
   private *buildIndexes(isReady: (table: Oid) => boolean): Task<void> {
     for (const oid of this.indexes) {
       const index = this.session.catalog.find('relation', oid);
-      if (index?.form === 'index' && isReady(index.table)) yield* buildIndex(this.session, index);
+      if (index?.form === 'index' && index.valid && isReady(index.table)) yield* buildIndex(this.session, index);
     }
   }
 
@@ -100,7 +99,8 @@ export class RowWork {
   private *rewriteTable(rewrite: Rewrite): Task<void> {
     const { session } = this;
     const { catalog, storage } = session;
-    if (this.announceRewrite) yield* this.announceRewrite(rewrite);
+    const command = currentCommand(session);
+    if (command) yield* command.beforeRewrite(rewrite);
     const altered = getTable(catalog, rewrite.before.oid);
     const convert = rowConverter(session, rewrite, altered);
     const columns = altered.columns.map(({ missingValue: _, ...column }) => column);

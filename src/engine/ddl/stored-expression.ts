@@ -35,9 +35,6 @@ export function asDefault(session: Session, expression: Expression, column: Reco
   return coerceToColumn(session, expression, column, 'default expression');
 }
 
-export const isImmutable = (session: Session, expression: Expression): boolean =>
-  volatilityOf(session.catalog, expression) === 'i';
-
 export const isVolatile = (session: Session, expression: Expression): boolean =>
   volatilityOf(session.catalog, expression) === 'v';
 

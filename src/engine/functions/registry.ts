@@ -1,3 +1,4 @@
+import { eventTriggerFunctions } from '../ddl/event-trigger/functions.ts';
 import { btreeGistFunctions } from '../extensions/btree-gist.ts';
 import { citextFunctions } from '../extensions/citext/functions.ts';
 import { pgcryptoFunctions } from '../extensions/pgcrypto/functions.ts';
@@ -70,6 +71,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   datetimeFunctions,
   definitionFunctions,
   enumFunctions,
+  eventTriggerFunctions,
   exactStatistics,
   floatFunctions,
   floatStatistics,

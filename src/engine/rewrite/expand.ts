@@ -1,4 +1,5 @@
 /** The rewriter's last step: views become subqueries, policies become conditions, and locks are noted. */
+import { rangeColumnsOf } from '../binder/name-items.ts';
 import type { Expression } from '../bound/expression.ts';
 import { mapOperands } from '../bound/operands.ts';
 import type { Modification, Query, Range, RelationRange, Select } from '../bound/query.ts';
@@ -34,9 +35,12 @@ export class Expansion {
     return mapped.kind === 'subquery' ? { ...mapped, query: this.query(mapped.query) } : mapped;
   };
 
-  readonly range = (range: Range): Range => {
-    if (range.kind !== 'relation') return range;
-    const relation = this.open(range, range.lock ? 'rowShare' : 'accessShare');
+  readonly range = (stored: Range): Range => {
+    if (stored.kind !== 'relation') return stored;
+    const relation = this.open(stored, stored.lock ? 'rowShare' : 'accessShare');
+    // Since a view or a rule was bound, the relation may have gained or lost columns, which its whole row shows.
+    const current = rangeColumnsOf(relation);
+    const range = stored.columns === current ? stored : { ...stored, columns: current };
     if (range.lock && (relation.form === 'sequence' || relation.form === 'materializedView')) {
       const noun = relation.form === 'sequence' ? 'sequence' : 'materialized view';
       throw new PgError('wrong_object_type', `cannot lock rows in ${noun} "${relation.name}"`);

@@ -1,25 +1,34 @@
+import { withEventTriggers } from '../ddl/event-trigger/firing.ts';
 import { optionsByName, optionText } from '../ddl/parse-nodes.ts';
 import { PgError } from '../errors.ts';
 import { LANGUAGE } from '../facts/oids.ts';
 import { compileInlineBlock } from '../plpgsql/function.ts';
-import type { Commands } from '../runtime/statement.ts';
+import type { Session } from '../runtime/session.ts';
+import type { Commands, StatementResult } from '../runtime/statement.ts';
+import type { Task } from '../runtime/task.ts';
 import { callProcedure } from './call.ts';
 import { alteredWord, alterFunction, checkingSource, createFunction, usableLanguage } from './create-function.ts';
 import { takeTransactionControl } from './transaction-control.ts';
 
+function define(session: Session, command: string, action: () => void): Task<StatementResult> {
+  function* run(): Task<StatementResult> {
+    action();
+    return { command };
+  }
+  return withEventTriggers(session, command, run());
+}
+
 export const routineCommands: Commands = {
   CallStmt: callProcedure,
   CreateFunctionStmt: {
-    *run(statement, { session, text }) {
-      createFunction(session, statement, text);
-      return { command: statement.is_procedure ? 'CREATE PROCEDURE' : 'CREATE FUNCTION' };
-    },
+    run: (statement, { session, text }) =>
+      define(session, statement.is_procedure ? 'CREATE PROCEDURE' : 'CREATE FUNCTION', () =>
+        createFunction(session, statement, text),
+      ),
   },
   AlterFunctionStmt: {
-    *run(statement, { session }) {
-      alterFunction(session, statement);
-      return { command: `ALTER ${alteredWord(statement).toUpperCase()}` };
-    },
+    run: (statement, { session }) =>
+      define(session, `ALTER ${alteredWord(statement).toUpperCase()}`, () => alterFunction(session, statement)),
   },
   DoStmt: {
     *run(statement, context) {

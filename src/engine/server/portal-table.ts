@@ -12,6 +12,8 @@ export class PortalTable implements Cursors {
   /** The protocol's unnamed portal, which nearly every statement replaces, is kept out of the map. */
   private unnamed: Portal | undefined = undefined;
   private readonly named = new Map<string, Portal>();
+  /** The statements that are writing now, outermost first. */
+  readonly running: QueryStatement[] = [];
   private madeUpNames = 0;
 
   constructor(private readonly session: ServerSession) {}
@@ -77,6 +79,7 @@ export class PortalTable implements Cursors {
   }
 
   uses(relation: Oid): boolean {
+    if (this.running.some((statement) => statement.reads(relation))) return true;
     return this.all().some(
       (portal) => !portal.isHeld && portal.statement instanceof QueryStatement && portal.statement.reads(relation),
     );

@@ -122,11 +122,16 @@ export class QueryStatement implements Statement {
         continue;
       }
       const snapshot = options?.snapshot ?? session.transaction.snapshot();
-      const { count, rows } = yield* (compiled[index] as Compiled).run(
-        newExecution(snapshot, parameters, options?.rowSets),
-      );
-      if (setsTag) result = { command, count, output: columns && { columns, rows: rows ?? streamOf([]) } };
-      else if (rows) yield* rows.read(Infinity);
+      session.cursors.running.push(this);
+      try {
+        const { count, rows } = yield* (compiled[index] as Compiled).run(
+          newExecution(snapshot, parameters, options?.rowSets),
+        );
+        if (setsTag) result = { command, count, output: columns && { columns, rows: rows ?? streamOf([]) } };
+        else if (rows) yield* rows.read(Infinity);
+      } finally {
+        session.cursors.running.pop();
+      }
     }
     return result ?? { command, count: 0, output: columns && { columns, rows: streamOf([]) } };
   }

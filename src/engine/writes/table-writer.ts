@@ -41,7 +41,7 @@ export class TableWriter {
     this.heap = session.storage.heap(table);
     this.indexes = catalog
       .linked('relation', 'subject', table.oid)
-      .flatMap((index) => (index.form === 'index' ? [new IndexWriter(session, table, index)] : []));
+      .flatMap((index) => (index.form === 'index' && index.valid ? [new IndexWriter(session, table, index)] : []));
     this.generatedColumns = columns.filter(({ generated }) => generated === 'stored');
     this.computeGenerated = rowFunctionOf(session, table, this.generatedColumns.map(generationOf));
     this.belongsInPartition = partitionTestOf(session, table);

@@ -3,7 +3,7 @@ import type { ATAlterConstraint } from '../../../sql/index.ts';
 import { PgError, required } from '../../errors.ts';
 import type { Catalog } from '../../schema/catalog.ts';
 import type { Constraint, ForeignKey, Index, Table } from '../../schema/relation.ts';
-import { indexesOf } from '../../schema/table-info.ts';
+import { descendantsOf, indexesOf } from '../../schema/table-info.ts';
 import { findConstraint, lookupConstraint } from '../constraint/new-constraint.ts';
 import { findNotNull, setNotNull } from '../constraint/not-null.ts';
 import { validateForeignKey } from '../constraint/partition-foreign-keys.ts';
@@ -58,7 +58,9 @@ function removeConstraint(
   if (constraint.form === 'notNull') releaseColumn(change, table, constraint.attnums[0]);
   if (constraint.form === 'foreignKey') {
     change.lock(constraint.referencedTable, 'accessExclusive');
-    requireIdle(change.session, change.table(constraint.referencedTable), 'ALTER TABLE');
+    const referenced = change.table(constraint.referencedTable);
+    const partitions = referenced.partitionKey ? descendantsOf(change.catalog, referenced) : [];
+    for (const member of [referenced, ...partitions]) requireIdle(change.session, member, 'ALTER TABLE');
   }
   dropAddresses(change, [constraint], { cascade });
   for (const child of isInheritable(constraint) ? alterableChildren(change, table) : []) {

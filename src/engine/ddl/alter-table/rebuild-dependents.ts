@@ -112,6 +112,8 @@ function rebuildCheck(change: SchemaChange, check: CheckConstraint): void {
     ? asCondition(session, bindStored(session, node, 'check', table), 'CHECK')
     : bindDomainCheck(session, catalog.get('type', check.subject), node);
   change.update(check, { expression });
+  if (check.local && check.inheritCount > 0)
+    session.notice(`merging constraint "${check.name}" with inherited definition`);
   if (table && check.validated) change.rows.constraints.add(check.oid);
 }
 

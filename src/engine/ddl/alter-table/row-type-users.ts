@@ -1,12 +1,16 @@
 /** What else a change to a relation's columns reaches, through its row type. */
+
 import { PgError } from '../../errors.ts';
 import { dependentsOf } from '../../schema/dependencies.ts';
 import { nounOf } from '../../schema/object-nouns.ts';
 import type { Column, Relation, Table } from '../../schema/relation.ts';
 import type { Oid } from '../../types/datum.ts';
+import { describeAddress } from '../describe.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { requireIdle } from '../table/alterable.ts';
 import { wrongKind } from './alteration.ts';
+
+const EXPRESSION_HOLDERS = ['constraint', 'rule', 'policy', 'trigger', 'statistics'];
 
 export interface StoredColumn {
   readonly relation: Relation;
@@ -28,12 +32,15 @@ export function* columnsHolding(change: SchemaChange, type: Oid): Iterable<Store
   }
 }
 
-/** Stored values of the row type would have to be converted too, which is not done. */
+/** Stored values of the row type, in columns or in expressions, would have to be converted too, which is not done. */
 export function requireRowTypeUnused(change: SchemaChange, relation: Relation): void {
-  for (const user of columnsHolding(change, relation.rowType)) {
-    const [noun, used] = relation.form === 'composite' ? ['type', 'it'] : [nounOf(relation), 'its row type'];
-    const message = `cannot alter ${noun} "${relation.name}" because column "${user.relation.name}.${user.column.name}" uses ${used}`;
-    throw new PgError('feature_not_supported', message);
+  const [noun, used] = relation.form === 'composite' ? ['type', 'it'] : [nounOf(relation), 'its row type'];
+  const refuse = (user: string) =>
+    new PgError('feature_not_supported', `cannot alter ${noun} "${relation.name}" because ${user} uses ${used}`);
+  for (const user of columnsHolding(change, relation.rowType))
+    throw refuse(`column "${user.relation.name}.${user.column.name}"`);
+  for (const { from } of dependentsOf(change.catalog, { kind: 'type', oid: relation.rowType })) {
+    if (from.part || EXPRESSION_HOLDERS.includes(from.kind)) throw refuse(describeAddress(change.session, from));
   }
 }
 

@@ -205,10 +205,7 @@ export function requireNotNullForKey(change: SchemaChange, table: Table, column:
   for (const child of recurse ? [] : childrenOf(change.catalog, table.oid)) {
     const own = findNotNull(change.catalog, child, column);
     if (!own) {
-      throw new PgError(
-        'invalid_table_definition',
-        `column "${column}" of table "${child.name}" is not marked NOT NULL`,
-      );
+      throw new PgError('internal_error', `column "${column}" of table "${child.name}" is not marked NOT NULL`);
     }
     checkFitsPrimaryKey(child, column, own);
   }

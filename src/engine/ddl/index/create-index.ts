@@ -2,12 +2,14 @@ import type { Constraint as ConstraintNode, IndexStmt } from '../../../sql/index
 import { PgError } from '../../errors.ts';
 import { ACCESS_METHOD, TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Catalog } from '../../schema/catalog.ts';
 import { requirePrivilege } from '../../schema/privileges.ts';
 import type { Column, Index, IndexConstraint, IndexKey, Relation, Table } from '../../schema/relation.ts';
 import { childrenOf, indexesOf } from '../../schema/table-info.ts';
 import { BTREE_STRATEGY, elementTypeOf, familyOperator } from '../../schema/type-info.ts';
 import type { Oid } from '../../types/datum.ts';
+import { buildIndex } from '../../writes/indexes.ts';
 import { INHERITED_ONCE, newConstraint, requireFreeConstraintName } from '../constraint/new-constraint.ts';
 import { chooseName, constraintExists, relationExists } from '../default-names.ts';
 import { openRelation } from '../lookup.ts';
@@ -223,8 +225,24 @@ export function defineConstraintIndexes(
   for (const definition of definitions) defineIndex(change, table, definition, { recurse });
 }
 
+/** As in PostgreSQL, an index whose concurrent build fails stays, invalid, until it is dropped or reindexed. */
+function* buildOrAbandon(session: Session, index: Index): Task<void> {
+  const attempt = session.transaction.beginSubtransaction();
+  try {
+    yield* buildIndex(session, index);
+    attempt.release();
+  } catch (error) {
+    attempt.rollback();
+    session.storage.drop(index.storage);
+    session.catalog.put({ ...index, storage: session.storage.create(), valid: false });
+    yield* session.restartTransaction('commit', false);
+    throw error;
+  }
+}
+
 export function createIndex(change: SchemaChange, statement: IndexStmt): void {
   const { session, catalog } = change;
+  if (statement.concurrent) session.requireOwnTransaction('CREATE INDEX CONCURRENTLY', change.topLevel);
   const table = openRelation(change, statement.relation, 'share');
   requireKind(catalog, table, 'rpm', `cannot create index on relation "${table.name}"`);
   if (statement.concurrent && table.form === 'table' && table.partitionKey) {
@@ -238,5 +256,8 @@ export function createIndex(change: SchemaChange, statement: IndexStmt): void {
   const definition = bindIndex(session, table, statement);
   if (skipsExisting(session, { namespace: table.namespace, name: statement.idxname ?? '' }, statement.if_not_exists))
     return;
-  defineIndex(change, table, definition, { recurse: !!statement.relation?.inh });
+  const index = defineIndex(change, table, definition, { recurse: !!statement.relation?.inh });
+  if (!statement.concurrent || table.persistence === 'temporary') return;
+  change.rows.indexes.delete(index.oid);
+  change.afterwards(() => buildOrAbandon(session, index));
 }

@@ -1,4 +1,5 @@
 /** An index before it has a name or a table of its own: bound from CREATE INDEX or a constraint, or copied. */
+
 import type { Constraint as ConstraintNode, IndexElem, IndexStmt, Node } from '../../../sql/index.ts';
 import { suggestedName } from '../../binder/column-name.ts';
 import { sameExpression } from '../../bound/equal.ts';
@@ -11,19 +12,12 @@ import type { Index, IndexConstraint, Relation } from '../../schema/relation.ts'
 import { findColumn } from '../../schema/table-info.ts';
 import { baseType } from '../../schema/type-info.ts';
 import { distinctNames } from '../default-names.ts';
+import { isImmutable } from '../immutability.ts';
 import { lookupAccessMethod } from '../lookup.ts';
 import { choosePartitionedTablespace, chooseTablespace } from '../new-relation.ts';
 import { itemsOf, nameParts, nodesOf, stringsOf } from '../parse-nodes.ts';
 import { editParameters } from '../storage-parameters.ts';
-import {
-  asCondition,
-  attnumsIn,
-  bindStored,
-  isImmutable,
-  mapAttnum,
-  mapExpression,
-  plainAttnum,
-} from '../stored-expression.ts';
+import { asCondition, attnumsIn, bindStored, mapAttnum, mapExpression, plainAttnum } from '../stored-expression.ts';
 import { checkIndexParameters, requireFeature } from './access-methods.ts';
 import {
   bindIndexKey,

@@ -1,4 +1,5 @@
 /** The keys of indexes and of partitioned tables: an expression, its collation and its operator class. */
+
 import type { IndexElem, Node } from '../../../sql/index.ts';
 import { isCollatable, requireCollatable, resolveCollation } from '../../binder/collation.ts';
 import { columnOf } from '../../bound/build.ts';
@@ -16,10 +17,11 @@ import { baseType, defaultOperatorClass, isBinaryCoercible } from '../../schema/
 import type { Oid } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import { describeOperator } from '../describe.ts';
+import { isImmutable } from '../immutability.ts';
 import { lookupForMethod } from '../lookup.ts';
 import { stringsOf } from '../parse-nodes.ts';
 import { checkParameters, editParameters, operatorClassParameters } from '../storage-parameters.ts';
-import { bindStored, isImmutable } from '../stored-expression.ts';
+import { bindStored } from '../stored-expression.ts';
 import { requireFeature } from './access-methods.ts';
 
 export const MAXIMUM_INDEX_COLUMNS = 32;

@@ -1,4 +1,5 @@
 /** Where a column's values come from: a default, a generation expression or a sequence. */
+
 import type { Node } from '../../../sql/index.ts';
 import { constant, typed } from '../../bound/build.ts';
 import type { Expression } from '../../bound/expression.ts';
@@ -10,11 +11,12 @@ import { isPinned } from '../../schema/dependencies.ts';
 import type { Column, Relation, Sequence } from '../../schema/relation.ts';
 import { creationNamespace } from '../../schema/search-path.ts';
 import { chooseName, relationExists } from '../default-names.ts';
+import { isImmutable } from '../immutability.ts';
 import type { RelationPlace } from '../new-relation.ts';
 import { optionNames, optionsByName } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { defineSequence } from '../sequence.ts';
-import { asDefault, attnumsIn, bindStored, isImmutable, mapExpression } from '../stored-expression.ts';
+import { asDefault, attnumsIn, bindStored, mapExpression } from '../stored-expression.ts';
 import { builtinRoutine } from '../type/new-type.ts';
 import type { ColumnDraft } from './column-definition.ts';
 

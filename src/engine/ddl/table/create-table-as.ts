@@ -13,6 +13,7 @@ import { lookupRelation } from '../../schema/search-path.ts';
 import { indexesOf } from '../../schema/table-info.ts';
 import { engineSession } from '../../server/engine-session.ts';
 import type { RecordField } from '../../types/datum.ts';
+import { behaviourOf } from '../../types/registry.ts';
 import { buildIndex } from '../../writes/indexes.ts';
 import {
   newRelation,
@@ -22,6 +23,7 @@ import {
   skipsExisting,
 } from '../new-relation.ts';
 import { nodeAs, stringsOf } from '../parse-nodes.ts';
+import { eachRow } from '../row-work.ts';
 import { SchemaChange } from '../schema-change.ts';
 import { plainAttnum } from '../stored-expression.ts';
 import { bindDefiningQuery, columnsFrom } from '../view.ts';
@@ -73,14 +75,29 @@ function storedRelation<Form extends 'table' | 'materializedView'>(
   return { ...relation, ...settings, storage: session.storage.create() };
 }
 
+function* requireDistinctRows(session: Session, view: MaterializedView): Task<void> {
+  const { format } = behaviourOf(session, view.rowType);
+  const seen = new Set<string>();
+  yield* eachRow(session, view, function* (values) {
+    if (values.includes(null)) return;
+    const text = format({ type: view.rowType, values });
+    if (seen.has(text)) {
+      const message = `new data for materialized view "${view.name}" contains duplicate rows without any null columns`;
+      throw new PgError('cardinality_violation', message, { detail: `Row: ${text}` });
+    }
+    seen.add(text);
+  });
+}
+
 /** Runs as the view's owner, who must not be led by the caller's search path. */
-function* populate(session: Session, view: MaterializedView): Task<number> {
+function* populate(session: Session, view: MaterializedView, concurrent = false): Task<number> {
   const caller = session.currentUser;
   const restore = session.settings.override(['search_path=pg_catalog, pg_temp']);
   session.currentUser = view.owner;
   try {
     const { output } = yield* session.prepare({ kind: 'bound', query: view.query }).execute([]);
     const count = yield* fill(session, view, required(output, 'query result').rows);
+    if (concurrent) yield* requireDistinctRows(session, view);
     for (const index of indexesOf(session.catalog, view.oid)) yield* buildIndex(session, index);
     return count;
   } finally {
@@ -113,11 +130,16 @@ function defineMaterializedView(
   });
 }
 
+export function tagOfCreateAs({ objtype, is_select_into: isSelectInto }: CreateTableAsStmt): string {
+  if (objtype === 'OBJECT_MATVIEW') return 'CREATE MATERIALIZED VIEW';
+  return isSelectInto ? 'SELECT INTO' : 'CREATE TABLE AS';
+}
+
 export function* createTableAs(statement: CreateTableAsStmt, context: CommandContext): Task<StatementResult> {
   const { session, text, environment } = context;
   const { into = {} } = statement;
   const isView = statement.objtype === 'OBJECT_MATVIEW';
-  const empty = { command: isView ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS' };
+  const empty = { command: tagOfCreateAs(statement) };
   const source = session.prepare(
     { kind: 'parsed', node: required(statement.query, 'query'), text, environment },
     context.topLevel,
@@ -177,5 +199,5 @@ export function refreshMaterializedView(change: SchemaChange, statement: Refresh
   requireIdle(session, view, 'REFRESH MATERIALIZED VIEW');
   replaceStorage(change, view);
   const emptied = change.update(view, { populated: !statement.skipData });
-  if (!statement.skipData) change.afterwards(() => populate(session, emptied));
+  if (!statement.skipData) change.afterwards(() => populate(session, emptied, statement.concurrent));
 }

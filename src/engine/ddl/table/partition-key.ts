@@ -5,9 +5,10 @@ import { ACCESS_METHOD } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Table } from '../../schema/relation.ts';
 import { formatType } from '../../types/format-type.ts';
+import { isImmutable } from '../immutability.ts';
 import { completeKeyPart, findKeyColumn, MAXIMUM_INDEX_COLUMNS } from '../index/index-keys.ts';
 import { nodesOf } from '../parse-nodes.ts';
-import { attnumsIn, bindStored, isImmutable } from '../stored-expression.ts';
+import { attnumsIn, bindStored } from '../stored-expression.ts';
 
 const STRATEGIES = {
   PARTITION_STRATEGY_LIST: 'list',
