@@ -18,7 +18,10 @@ const flags = new Command('random-queries')
   .option('--seed <n>', 'picks the data and the queries', wholeNumber, 1)
   .option('--from <n>', 'the number of the first query', wholeNumber, 0)
   .option('--count <n>', 'how many queries to run', wholeNumber, 20_000)
-  .option('--every-way', 'try each query without each optimizer step and as FORMAT SQL, not in one such way')
+  .option(
+    '--every-way',
+    'try each query without each optimizer step, with parameters and as FORMAT SQL, not in one such way',
+  )
   .option('--no-shrink', 'print a differing query as it was generated')
   .option('--max-differences <n>', 'stop after so many', wholeNumber, 10)
   .option('--reference <target>', 'the PostgreSQL server', 'postgres')
@@ -37,6 +40,13 @@ function printScript(): void {
 async function compare(servers: Servers): Promise<void> {
   const counts = { same: 0, different: 0, refused: 0 };
   let withRows = 0;
+  // Stopping between queries lets the scratch databases be dropped.
+  let isStopped = false;
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.once(signal, () => {
+      isStopped = true;
+    });
+  }
   const summary = () =>
     `${counts.same} same (${withRows} with rows), ${counts.different} different, ${counts.refused} refused by PostgreSQL`;
   for await (const outcome of outcomesOf(servers, flags)) {
@@ -45,11 +55,11 @@ async function compare(servers: Servers): Promise<void> {
     if (outcome.kind === 'different') console.log(`-- ${number}, ${outcome.way}: ${outcome.difference}\n${sql};`);
     else if (outcome.kind === 'refused') console.error(`-- ${number} is refused by PostgreSQL: ${outcome.reason}`);
     else if (outcome.rows > 0) withRows++;
-    if (counts.different >= flags.maxDifferences) break;
+    if (isStopped || counts.different >= flags.maxDifferences) break;
     if ((number + 1) % PROGRESS_INTERVAL === 0) console.error(`-- so far: ${summary()}`);
   }
   console.log(`-- seed ${flags.seed}: ${summary()}`);
-  process.exitCode = counts.different === 0 && counts.same > 0 ? 0 : 1;
+  process.exitCode = counts.different === 0 && counts.same > 0 && !isStopped ? 0 : 1;
 }
 
 async function main(): Promise<void> {

@@ -50,6 +50,8 @@ cases:
         expect: { matches: [select, '1 \+ 1'], lacks: index }
       - sql: explain (step expressionsimplification, verbose) select * from orders where o_orderkey = 1 + 1
         expect: { matches: [select, o_orderkey = 2], lacks: index }
+      - sql: explain (verbose, costs off) select 1 as 注文番号
+        expect: { matches: '│ output     │\n *│ "注文番号" │' }
       - { sql: explain (step Guessing) select 1, expect: { error: 22023 } }
       - { sql: explain (step 11) select 1, expect: { error: 22023 } }
 

@@ -44,7 +44,7 @@ function argument(scope: Scope, type: Type): string {
 function call(scope: Scope, forms: readonly string[]): string {
   let first: string | undefined;
   const sql = scope.choices.pick(forms).replace(/\{(\w*)\}/g, (_, type: Type) => (first ??= argument(scope, type)));
-  const own = scope.own.filter(({ isComputed }) => !isComputed);
+  const own = scope.own.filter(({ isComputed, isOuterAggregate }) => !isComputed && !isOuterAggregate);
   return sql + scope.choices.maybe(15, () => ` filter (where ${condition({ ...scope, own, outer: [] })})`);
 }
 

@@ -28,6 +28,7 @@ function waysOf(number: number, everyWay = false): Way[] {
   const others: Way[] = [
     ...STEP_NAMES.map((name): Way => ({ kind: 'run', disabledSteps: [name] })),
     { kind: 'run', disabledSteps: STEP_NAMES },
+    { kind: 'parameters' },
     { kind: 'formatSql', step: last, on: 'PostgreSQL' },
     { kind: 'formatSql', step: earlier, on: 'PostgreSQL' },
     { kind: 'formatSql', step: last, on: 'engine' },

@@ -190,6 +190,22 @@ export function condition(scope: Scope): string {
   );
 }
 
+/** What an index, a partition bound or a scan's own filter can use. */
+export function restriction(scope: Scope): string {
+  const { choices } = scope;
+  const { sql, type } = choices.pick(scope.own);
+  const constant = () => literal(scope, comparableTo(scope, type));
+  return choices.oneOf(
+    [6, () => `${sql} ${choices.pick(OPERATORS)} ${constant()}`],
+    [1, () => `${constant()} ${choices.pick(OPERATORS)} ${sql}`],
+    [1, () => `${sql} between symmetric ${constant()} and ${constant()}`],
+    [1, () => `${sql} >= ${constant()} and ${sql} < ${constant()}`],
+    [2, () => `${sql} in (${choices.list(1, 4, constant).join(', ')})`],
+    [1, () => `${sql} is ${choices.pick(['null', 'not null'])}`],
+    [1, () => `(${restriction(scope)} and ${restriction(scope)} or ${restriction(scope)})`],
+  );
+}
+
 function factorableDisjunction(scope: Scope): string {
   const common = condition(scope);
   return `(${common} and ${condition(scope)} or ${common} and ${condition(scope)})`;

@@ -1,6 +1,16 @@
-import { identityOf } from './aggregates.ts';
-import { anyType, condition, expression, LINK_OPERATORS, link, literal } from './expressions.ts';
-import { columnName, type Relation, rowScope, type Scope, subqueryScope, type Type, type Value } from './scope.ts';
+import { aggregate, identityOf } from './aggregates.ts';
+import { anyType, condition, expression, LINK_OPERATORS, link, literal, restriction } from './expressions.ts';
+import {
+  columnName,
+  ofType,
+  type Relation,
+  rowScope,
+  type Scope,
+  subqueryScope,
+  type Type,
+  type Value,
+} from './scope.ts';
+import { COMMON_COLUMNS, TABLES } from './tables.ts';
 
 export interface Source {
   readonly sql: string;
@@ -8,7 +18,7 @@ export interface Source {
   readonly values: readonly Value[];
   /** Rows that agree in these agree in everything. */
   readonly identity: readonly string[];
-  /** A primary key. */
+  /** The primary key, if the source is one table. */
   readonly key?: string;
   /** Join conditions that belong in WHERE. */
   readonly links?: readonly string[];
@@ -16,13 +26,20 @@ export interface Source {
 
 /** What a table of the smallest kind needs. */
 const MIN_BUDGET = 8;
+/** A budget above this was given for the sake of the largest table. */
+const AMPLE_BUDGET = 20_000;
 
 function named(scope: Scope, { name, rows, columns, isKeyed }: Relation, listsColumns = false): Source {
   const alias = scope.newName('t');
   const values = columns.map((column) => ({ sql: `${alias}.${column.name}`, type: column.type }));
   const key = isKeyed ? `${alias}.id` : undefined;
   const sql = `${name} ${alias}${listsColumns ? `(${columns.map((column) => column.name).join(', ')})` : ''}`;
-  return { sql, rows, values, key, identity: key ? [key] : identityOf(values) };
+  const wholeRow: Value[] = [
+    { sql: `(${alias} is null)`, type: 'bool', isComputed: true },
+    { sql: `${alias}::text`, type: 'text', isComputed: true },
+  ];
+  const shown = scope.choices.chance(8) ? [...values, ...wholeRow] : values;
+  return { sql, rows, values: shown, key, identity: key ? [key] : identityOf(values) };
 }
 
 export const columnsOf = (types: readonly Type[]): Relation['columns'] =>
@@ -34,7 +51,10 @@ function table(scope: Scope): Source {
   const affordable = scope.relations.filter(({ rows }) => rows <= Math.max(scope.budget, MIN_BUDGET));
   const likely = scope.choices.chance(25) ? affordable : affordable.filter(({ rows }) => rows > 0);
   const largest = affordable.reduce((best, relation) => (relation.rows > best.rows ? relation : best));
-  return named(scope, scope.choices.pick([...likely, largest]));
+  return named(
+    scope,
+    scope.choices.chance(scope.budget > AMPLE_BUDGET ? 70 : 15) ? largest : scope.choices.pick(likely),
+  );
 }
 
 function derivedTable(scope: Scope, prefix = ''): Source {
@@ -51,7 +71,7 @@ function valuesList(scope: Scope): Source {
 
 function computedRow(scope: Scope): Source {
   const types = someTypes(scope);
-  const inner = { ...subqueryScope(scope), own: scope.own };
+  const inner = { ...scope, queryDepth: scope.queryDepth - 1 };
   const list = types.map((type) => expression(inner, type)).join(', ');
   const sql = scope.choices.oneOf(
     [1, () => `select ${list}`],
@@ -80,6 +100,7 @@ function item(scope: Scope): Source {
     [scope.own.length > 0 ? 6 * nests : 0, () => derivedTable(scope, 'lateral ')],
     [1, () => computedRow(scope)],
     [1, () => valuesList(apart)],
+    [scope.budget >= MIN_BUDGET ** 2 ? 1 : 0, () => joinedUsing(apart)],
     [1, () => tableFunction(scope)],
     [
       scope.budget >= MIN_BUDGET ** 2 ? 2 * nests : 0,
@@ -96,6 +117,8 @@ function parenthesizedJoin(scope: Scope): Source {
 function combined(left: Source, right: Source, sql: string, rows: number): Source {
   return { sql, rows, values: [...left.values, ...right.values], identity: [...left.identity, ...right.identity] };
 }
+
+const someInteger = ({ choices }: Scope, { values }: Source): string => choices.pick(ofType(values, 'int')).sql;
 
 function joinedWith(scope: Scope, left: Source): Source {
   const { choices } = scope;
@@ -122,10 +145,36 @@ function joinedByKey(scope: Scope, left: Source): Source {
   const { choices } = scope;
   const budget = Math.max(scope.budget, MIN_BUDGET);
   const right = named(scope, choices.pick(scope.relations.filter(({ isKeyed, rows }) => isKeyed && rows <= budget)));
-  const reference = choices.pick(left.values.filter(({ type }) => type === 'int'));
   const join = combined(left, right, `${left.sql} ${choices.pick(['inner', 'left'])} join ${right.sql}`, left.rows);
   const more = choices.maybe(30, () => ` and ${condition(rowScope(scope, join.values, left.rows))}`);
-  return { ...join, sql: `${join.sql} on ${reference.sql} = ${right.key}${more}` };
+  return { ...join, sql: `${join.sql} on ${someInteger(scope, left)} = ${right.key}${more}` };
+}
+
+/** Nor does a join on a grouping's key. A second copy of the grouping gives the optimizer something to share. */
+function joinedWithTotals(scope: Scope, left: Source): Source {
+  const { choices } = scope;
+  const detail = table({ ...scope, relations: TABLES, budget: scope.budget / 2 });
+  const inner = { ...rowScope(scope, detail.values, detail.rows), outer: [], queryDepth: 0 };
+  const type = choices.pick(['bigint', 'numeric', 'int'] as const);
+  const totals =
+    `(select ${someInteger(scope, detail)} as c1, ${aggregate(inner, type, detail.rows).sql} as c2 from ${detail.sql}` +
+    `${choices.maybe(40, () => ` where ${restriction(inner)}`)} group by 1)`;
+  const right = named(scope, { name: totals, rows: detail.rows, columns: columnsOf(['int', type]) });
+  const [key, total] = right.values;
+  const join = combined(left, right, `${left.sql} ${choices.pick(['inner', 'left'])} join ${right.sql}`, left.rows);
+  const more = choices.maybe(30, () => ` and ${total.sql} >= (select avg(c2) from ${totals} q)`);
+  return { ...join, sql: `${join.sql} on ${someInteger(scope, left)} = ${key.sql}${more}` };
+}
+
+function joinedUsing(scope: Scope): Source {
+  const { choices } = scope;
+  const half = { ...scope, relations: TABLES, budget: Math.sqrt(scope.budget) };
+  const [left, right] = [table(half), table(half)];
+  const { name, type } = choices.pick(COMMON_COLUMNS);
+  const alias = scope.newName('u');
+  const sql = `(${left.sql} ${choices.pick(['inner', 'left', 'right', 'full'])} join ${right.sql} using (${name}) as ${alias})`;
+  const join = combined(left, right, sql, (left.rows + 1) * (right.rows + 1));
+  return { ...join, values: [...Array(4).fill({ sql: `${alias}.${name}`, type }), ...join.values] };
 }
 
 function joinedByComma(scope: Scope, left: Source): Source {
@@ -147,6 +196,7 @@ export function fromClause(scope: Scope): Source {
       [1, () => left],
       [12 * hasRoom * allowsOn, () => joinedWith(scope, left)],
       [4 * allowsOn, () => joinedByKey(scope, left)],
+      [2 * allowsOn, () => joinedWithTotals(scope, left)],
       [3 * hasRoom, () => joinedByComma(scope, left)],
     );
   }

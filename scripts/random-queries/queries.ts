@@ -4,7 +4,7 @@
  */
 import { aggregate, direction, windowCall } from './aggregates.ts';
 import type { Choices } from './choices.ts';
-import { anyType, condition, expression, LINK_OPERATORS, link, literal } from './expressions.ts';
+import { anyType, condition, expression, LINK_OPERATORS, link, literal, restriction } from './expressions.ts';
 import { columnsOf, fromClause, type Source, someTypes } from './from-clause.ts';
 import {
   columnName,
@@ -22,6 +22,7 @@ import { TABLES } from './tables.ts';
 
 const USUAL_BUDGET = 8000;
 const LARGE_BUDGET = 150_000;
+const MANY_ROWS = 300;
 const MAX_WINDOW_ROWS = 1000;
 /** More rows than this are not sent to the client, but summed up. */
 const MAX_RESULT_ROWS = 3000;
@@ -33,7 +34,7 @@ export function randomQuery(choices: Choices): Query {
     own: [],
     outer: [],
     relations: TABLES,
-    budget: choices.chance(5) ? LARGE_BUDGET : USUAL_BUDGET,
+    budget: choices.chance(4) ? LARGE_BUDGET : USUAL_BUDGET,
     queryDepth: choices.pick([0, 1, 1, 1, 2, 2, 2, 3]),
     expressionDepth: EXPRESSION_DEPTH,
     newName: (prefix) => `${prefix}${++names}`,
@@ -66,6 +67,7 @@ function query(scope: Scope, types: readonly Type[], shape?: 'oneRow'): Query {
     [canPick, () => ordered(scope, body(), types)],
     [2 * canPick, () => limited(scope, ordered(scope, body(), types))],
     [canPick, () => distinctOn(scope, types)],
+    [2, () => firstRows(scope, types)],
     [2 * nests, () => withClause(scope, types)],
   );
 }
@@ -83,6 +85,16 @@ function limited({ choices }: Scope, { sql, rows }: Query): Query {
     : { sql: `${sql} limit ${count}${offset}`, rows: Math.min(rows, count), isOrdered: true };
 }
 
+/** Ordered by what the result does not show, as an index may be. */
+function firstRows(scope: Scope, types: readonly Type[]): Query {
+  const { choices } = scope;
+  const { from, rows, inner, identity = [] } = filteredRows(scope);
+  const keys = [...choices.list(0, 2, () => choices.pick(inner.own).sql), ...identity];
+  const manner = direction(scope);
+  const sql = `select ${targets(types, (type) => expression(inner, type))} ${from} order by ${keys.map((key) => key + manner).join(', ')}`;
+  return limited(scope, { sql, rows });
+}
+
 function distinctOn(scope: Scope, types: readonly Type[]): Query {
   const { from, rows, inner } = filteredRows(scope);
   const sql = `select distinct on (1) ${targets(types, (type) => expression(inner, type))} ${from}`;
@@ -94,7 +106,8 @@ function setOperation(scope: Scope, types: readonly Type[]): Query {
   const inner = { ...scope, queryDepth: scope.queryDepth - 1, budget: scope.budget / 2 };
   const others = types.every(looksAlikeIfEqual) ? ['union', 'intersect', 'intersect all', 'except', 'except all'] : [];
   const operation = choices.pick(['union all', 'union all', ...others]);
-  const [left, right] = [query(inner, types), query(inner, types)];
+  const left = query(inner, types);
+  const right = choices.chance(10) ? left : query(inner, types);
   return { sql: `(${left.sql}) ${operation} (${right.sql})`, rows: left.rows + right.rows };
 }
 
@@ -161,7 +174,7 @@ function lookup(scope: Scope, types: readonly Type[]): Query {
   };
 }
 
-interface Rows extends Pick<Source, 'rows'> {
+interface Rows extends Pick<Source, 'rows' | 'key'> {
   /** The clauses from FROM on. */
   readonly from: string;
   readonly inner: Scope;
@@ -172,27 +185,30 @@ interface Rows extends Pick<Source, 'rows'> {
 
 function filteredRows(scope: Scope): Rows {
   const { choices } = scope;
-  const { sql, rows, values, identity, links = [] } = fromClause(scope);
+  const { sql, rows, values, identity, key, links = [] } = fromClause(scope);
   const inner = rowScope(scope, values, rows);
   const conditions = [
     ...links,
     choices.maybe(scope.outer.length > 0 ? 75 : 0, () => link(inner, values, scope.outer, LINK_OPERATORS)),
-    choices.maybe(scope.outer.length > 0 ? 30 : 55, () => condition(inner)),
-    choices.maybe(10, () => condition(inner)),
+    choices.maybe(scope.outer.length > 0 ? 30 : 50, () => condition(inner)),
+    choices.maybe(5, () => condition(inner)),
+    choices.maybe(rows >= MANY_ROWS ? 50 : 8, () => choices.list(1, 2, () => restriction(inner)).join(' and ')),
   ].filter((text) => text !== '');
   return {
     from: `from ${sql}${conditions.length > 0 ? ` where ${conditions.join(' and ')}` : ''}`,
     rows,
     inner,
     identity,
+    key,
   };
 }
 
 function groupingKey(scope: Scope): Value {
   const { choices } = scope;
-  const { sql, type } = choices.pick(scope.own.filter((value) => looksAlikeIfEqual(value.type)));
+  const value = choices.pick(scope.own.filter(({ type }) => looksAlikeIfEqual(type)));
+  const { sql, type } = value;
   return choices.oneOf<Value>(
-    [6, () => ({ sql, type })],
+    [6, () => value],
     [1, () => ({ sql: `(${sql} is null)`, type: 'bool', isComputed: true })],
     [
       1,
@@ -220,7 +236,14 @@ function groupedRows({ from, rows, inner }: Rows, hasKeys: boolean): Rows {
     ]),
   );
   const marks: Value[] = sets ? [{ sql: `grouping(${list})`, type: 'int', isComputed: true }] : [];
-  const own = [...keys, ...marks, ...choices.list(1, 2, () => aggregate(inner, anyType(inner), rows))];
+  const column = choices.pick(ofType(inner.own, 'int'));
+  const highest: Value = { sql: `max(${column.sql})`, type: 'int', isOuterAggregate: true };
+  const own = [
+    ...keys,
+    ...marks,
+    ...(choices.chance(15) ? [highest] : []),
+    ...choices.list(1, 2, () => aggregate(inner, anyType(inner), rows)),
+  ];
   const groups = { ...inner, own };
   const having = choices.maybe(hasKeys ? 30 : 10, () => ` having ${condition(groups)}`);
   return {
@@ -232,6 +255,23 @@ function groupedRows({ from, rows, inner }: Rows, hasKeys: boolean): Rows {
         ? expression(groups, type)
         : aggregate(inner, type, rows).sql,
   };
+}
+
+/** A grouped primary key leaves all of its table's columns in sight. */
+function groupedByKey({ from, rows, inner, key }: Rows): Rows {
+  const own = inner.own.filter(({ isComputed }) => !isComputed);
+  const target = (type: Type) =>
+    inner.choices.chance(30) ? aggregate(inner, type, rows).sql : expression({ ...inner, own }, type);
+  return { from: `${from} group by ${key}`, rows, inner, target };
+}
+
+function expandedRows(source: Rows): Rows {
+  const { inner } = source;
+  const target = (type: Type) =>
+    inner.choices.chance(50)
+      ? expression(inner, type)
+      : `unnest(array[${inner.choices.list(1, 2, () => expression(inner, type)).join(', ')}])`;
+  return { ...source, rows: source.rows * 2, target };
 }
 
 function windowedRows(source: Rows): Rows {
@@ -256,6 +296,8 @@ function select(scope: Scope, types: readonly Type[], kind?: 'total'): Query {
         [12, () => filtered],
         [6, () => groupedRows(filtered, true)],
         [2, () => groupedRows(filtered, false)],
+        [filtered.key ? 1 : 0, () => groupedByKey(filtered)],
+        [1, () => expandedRows(filtered)],
         [4 * allowsWindows, () => windowedRows(filtered)],
         [allowsWindows, () => windowedRows(groupedRows(filtered, true))],
       );

@@ -20,6 +20,8 @@ export interface Value {
   readonly type: Type;
   /** An aggregate, a window call or a grouped expression, which a subquery may not repeat. */
   readonly isComputed?: boolean;
+  /** An aggregate of a bare column, which stays with its own query even in a subquery. */
+  readonly isOuterAggregate?: boolean;
 }
 
 export interface Relation {

@@ -111,6 +111,8 @@ export const TABLES: readonly Table[] = [
   },
 ];
 
+export const COMMON_COLUMNS = only('id', 'a', 'b', 'price');
+
 function statementsOf(table: Table, choices: Choices): string[] {
   const { name, rows, isKeyed, columns, partitioning, afterCreation = [], afterLoad = [] } = table;
   const constraints: Record<string, string> = isKeyed ? { id: ' primary key', b: ' not null' } : {};

@@ -9,6 +9,7 @@ const TIME_LIMIT_MS = 20_000;
 
 export type Way =
   | { readonly kind: 'run'; readonly disabledSteps: readonly string[] }
+  | { readonly kind: 'parameters' }
   | { readonly kind: 'formatSql'; readonly step: string; readonly on: 'engine' | 'PostgreSQL' };
 
 /** The columns' names and types, then a line for each row. */
@@ -54,8 +55,8 @@ export class Server {
     return (await this.client.query({ text: sql, rowMode: 'array' })).rows[0][0];
   }
 
-  async answer({ sql, isOrdered }: Query): Promise<Answer> {
-    const results = [await this.client.query({ text: sql, rowMode: 'array' })].flat();
+  async answer({ sql, isOrdered }: Query, values?: string[]): Promise<Answer> {
+    const results = [await this.client.query({ text: sql, values, rowMode: 'array' })].flat();
     const { fields, rows } = results[results.length - 1];
     const lines = rows.map((row) => JSON.stringify(row));
     return [
@@ -76,12 +77,26 @@ export function asOutcome(error: unknown): pg.DatabaseError {
   throw error;
 }
 
+/** Texts, dates, and the whole numbers that follow a comparison. */
+const LITERAL = /'([^']*)'::text|date '([^']*)'|(?<=[=<>] )(\d+)(?![\d.:])/g;
+
+/** Equal literals share a parameter, so that an expression still matches its copy in GROUP BY. */
+function withParameters(query: Query): [Query, string[]] {
+  const values = new Map<string, string>();
+  const sql = query.sql.replace(LITERAL, (literal, text?: string, date?: string, number?: string) => {
+    values.set(literal, text ?? date ?? number ?? '');
+    return `$${[...values.keys()].indexOf(literal) + 1}::${number ? 'int' : date ? 'date' : 'text'}`;
+  });
+  return [{ ...query, sql }, [...values.values()]];
+}
+
 async function answerBy(servers: Servers, query: Query, way: Way): Promise<Answer> {
   const { engine } = servers;
   if (way.kind === 'formatSql') {
     const sql = await engine.text(`explain (format sql, step ${way.step}) ${query.sql}`);
     return servers[way.on].answer({ ...query, sql });
   }
+  if (way.kind === 'parameters') return engine.answer(...withParameters(query));
   if (way.disabledSteps.length === 0) return engine.answer(query);
   // SET LOCAL lasts for the statements of one message.
   return engine.answer({ ...query, sql: `set local ${DISABLED_STEPS_SETTING} = '${way.disabledSteps}'; ${query.sql}` });
@@ -89,6 +104,7 @@ async function answerBy(servers: Servers, query: Query, way: Way): Promise<Answe
 
 export function describeWay(way: Way): string {
   if (way.kind === 'formatSql') return `FORMAT SQL after ${way.step}, on ${way.on}`;
+  if (way.kind === 'parameters') return 'with parameters for its literals';
   return way.disabledSteps.length === 0 ? 'as it is' : `without ${way.disabledSteps.join(', ')}`;
 }
 

@@ -4,7 +4,7 @@ import { Server } from '../../scripts/random-queries/trial.ts';
 
 const seed = Number(process.env.FUZZ_SEED ?? 1);
 /** Enough for each way to get ten queries. */
-const count = 140 * Number(process.env.FUZZ_SCALE ?? 1);
+const count = 150 * Number(process.env.FUZZ_SCALE ?? 1);
 
 const [engine, PostgreSQL] = await Promise.all([Server.open('engine', seed), Server.open('postgres', seed)]);
 t.teardown(() => Promise.all([engine.close(), PostgreSQL.close()]));

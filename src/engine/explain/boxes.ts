@@ -14,7 +14,10 @@ interface Drawing {
 
 const GAP = 1;
 
-const widthOf = (text: string): number => [...text].length;
+/** A terminal gives these two columns, and combining marks none. */
+const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/gu;
+
+const widthOf = (text: string): number => [...text.replace(/\p{Mn}/gu, '').replace(WIDE, '  ')].length;
 const padded = (text: string, width: number): string => text + ' '.repeat(width - widthOf(text));
 
 function frame(texts: readonly string[], hasParent: boolean, hasInputs: boolean): Drawing {
