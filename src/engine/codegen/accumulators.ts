@@ -1,7 +1,9 @@
 /** How one aggregate keeps its state for each group. Counts and exact sums are inlined, in one typed array. */
+
 import { sameExpression } from '../bound/equal.ts';
 import type { ExpressionOf } from '../bound/expression.ts';
 import { TYPE } from '../facts/oids.ts';
+import { isVolatile } from '../plan/properties.ts';
 import { bindAggregate } from '../runtime/operators/call-site.ts';
 import { compareFixed, SumOverflow } from '../runtime/operators/fixed-scale.ts';
 import { OrderedAggregate } from '../runtime/operators/ordered-aggregate.ts';
@@ -18,15 +20,23 @@ type Call = ExpressionOf<'aggregate'>;
 
 export interface Group {
   readonly number: string;
-  /** Where its numbers start in the shared typed array. */
+  /** The typed array that all groups share, and where this one's numbers start in it. */
+  readonly numbers: string;
   readonly base: string;
 }
 
 export interface Accumulator {
   /** Emits the start of a new group; the typed array starts as zeros. */
-  start?(group: Group): void;
+  start?(group: string): void;
   add(group: Group, args: readonly Value[], scope: Scope): void;
   finish(group: Group, scope: Scope): Value;
+}
+
+/** `sum(x)` and `avg(x)` need the same state. */
+export interface SharedSum {
+  readonly call: Call;
+  readonly offset: number;
+  readonly overflow: string;
 }
 
 export interface AccumulatorSite {
@@ -35,8 +45,8 @@ export interface AccumulatorSite {
   /** The arguments as they first arrive, which shows whether a numeric has a fixed scale. */
   readonly args: readonly Value[];
   readonly declarations: Section;
-  /** The typed array's name, and the offset of `count` more numbers for each group. */
-  readonly numbers: string;
+  readonly shared: SharedSum[];
+  /** The offset of `count` more numbers for each group. */
   allocate(count: number): number;
 }
 
@@ -48,11 +58,12 @@ function unlessNull({ code }: Compiler, args: readonly Value[], body: () => void
   else body();
 }
 
-function counter({ compiler, numbers, allocate }: AccumulatorSite): Accumulator {
+function counter({ compiler, allocate }: AccumulatorSite): Accumulator {
   const offset = allocate(1);
   return {
-    add: ({ base }, args) => unlessNull(compiler, args, () => compiler.code.line(`${numbers}[${base} + ${offset}]++;`)),
-    finish: ({ base }) => notNull(compiler.code.constant(`${numbers}[${base} + ${offset}]`)),
+    add: ({ numbers, base }, args) =>
+      unlessNull(compiler, args, () => compiler.code.line(`${numbers}[${base} + ${offset}]++;`)),
+    finish: ({ numbers, base }) => notNull(compiler.code.constant(`${numbers}[${base} + ${offset}]`)),
   };
 }
 
@@ -79,14 +90,22 @@ function distinctCounter(site: AccumulatorSite): Accumulator {
 }
 
 function exactSum(site: AccumulatorSite, result: 'sum' | 'average'): Accumulator {
-  const { compiler, call, numbers } = site;
+  const { compiler, call } = site;
   const { code } = compiler;
   const [{ scale }] = site.args;
-  const offset = site.allocate(2);
-  const overflow = site.declarations(() => compiler.state(`new ${code.slot(SumOverflow)}(${scale ?? 0})`, 'overflow'));
+  const earlier = site.shared.find(
+    (other) =>
+      other.call.args[0] === call.args[0] && !other.call.filter && !call.filter && !isVolatile(compiler.catalog, call),
+  );
+  const offset = earlier?.offset ?? site.allocate(2);
+  const overflow =
+    earlier?.overflow ??
+    site.declarations(() => compiler.state(`new ${code.slot(SumOverflow)}(${scale ?? 0})`, 'overflow'));
+  site.shared.push({ call, offset, overflow });
   return {
-    add: ({ base }, args) =>
+    add: ({ numbers, base }, args) =>
       unlessNull(compiler, args, () => {
+        if (earlier) return;
         const value = atScale(compiler, args[0], scale).code;
         const sum = code.constant(
           `typeof ${value} === 'number' ? ${numbers}[${base} + ${offset + 1}] + ${value} : NaN`,
@@ -95,7 +114,7 @@ function exactSum(site: AccumulatorSite, result: 'sum' | 'average'): Accumulator
         code.line(`if (${isSafe(sum)}) ${numbers}[${base} + ${offset + 1}] = ${sum};`);
         code.line(`else ${overflow}.add(${numbers}, ${base} + ${offset}, ${value});`);
       }),
-    finish({ base }) {
+    finish({ numbers, base }) {
       const method = call.type === TYPE.int8 ? 'integerSum' : result;
       const value = nullable(code.constant(`${overflow}.${method}(${numbers}, ${base} + ${offset})`));
       return method === 'sum' ? { ...value, scale: scale ?? 0 } : value;
@@ -111,7 +130,7 @@ function extremum({ compiler, args: [{ scale }], declarations }: AccumulatorSite
       ? `${value} ${symbol} ${old}`
       : `(typeof ${value} === 'number' && typeof ${old} === 'number' ? ${value} ${symbol} ${old} : ${code.slot(compareFixed)}(${value}, ${scale}, ${old}, ${scale}) ${symbol}= 0)`;
   return {
-    start: ({ number }) => code.line(`${best}[${number}] = null;`),
+    start: (number) => code.line(`${best}[${number}] = null;`),
     add: ({ number }, args) =>
       unlessNull(compiler, args, () => {
         const [value, old] = [atScale(compiler, args[0], scale).code, code.constant(`${best}[${number}]`)];
@@ -126,7 +145,7 @@ function general({ compiler, call, declarations }: AccumulatorSite): Accumulator
   const aggregator = bindAggregate(compiler.session, call);
   const [slot, states] = [code.slot(aggregator), declarations(() => compiler.state('[]', 'states'))];
   return {
-    start: ({ number }) => code.line(`${states}[${number}] = ${slot}.start();`),
+    start: (number) => code.line(`${states}[${number}] = ${slot}.start();`),
     add: ({ number }, args) =>
       unlessNull(compiler, aggregator.skipsNulls ? args : [], () => {
         const datums = args.map((value) => boxed(compiler, value));
@@ -141,7 +160,7 @@ function ordered({ compiler, call, declarations }: AccumulatorSite): Accumulator
   const aggregate = new OrderedAggregate(compiler.session, call);
   const [rows, count] = declarations(() => [compiler.state('[]', 'rows'), compiler.state('0', 'kept')]);
   return {
-    start: ({ number }) => code.line(`${rows}[${number}] = [];`),
+    start: (number) => code.line(`${rows}[${number}] = [];`),
     add({ number }, args, scope) {
       const datums = args.map((value) => boxed(compiler, value));
       const keys = aggregate.keys.map(

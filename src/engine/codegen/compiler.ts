@@ -9,6 +9,7 @@ import type { Columns } from '../plan/columns.ts';
 import type { Operator } from '../plan/operators.ts';
 import { freeColumnsOf } from '../plan/properties.ts';
 import { MemoryBudget } from '../runtime/operators/memory-budget.ts';
+import { Workspace } from '../runtime/operators/workspace.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import { requirePrivilege } from '../schema/privileges.ts';
@@ -56,6 +57,8 @@ export class Compiler {
   readonly builtTables = new Map<symbol, BuiltTable>();
   /** How many times the code now being emitted is repeated in the source. */
   copies = 1;
+  /** Part of the program may go on after the rest has ended, so its memory cannot be handed on. */
+  outlivesRun = false;
   /** Above zero within the code for a row. */
   private depth = 0;
   private prologue: Section = (emit) => emit();
@@ -76,7 +79,10 @@ export class Compiler {
     this.code.line(`var session = ${this.code.slot(this.session)};`);
     this.generator(`return function* (${parameters})`, ';', () => {
       this.prologue = this.code.section();
-      body();
+      if (this.kind !== 'query') return body();
+      this.code.block('try', body);
+      const workspace = this.outlivesRun ? undefined : this.hoisted.get(Workspace);
+      this.code.line(`finally { ${workspace ? `${workspace}.release();` : ''} }`);
     });
     return this.code.link();
   }
@@ -148,17 +154,26 @@ export class Compiler {
     return name;
   }
 
+  workspace(): string {
+    return this.hoist(Workspace, `new ${this.code.slot(Workspace)}()`, 'workspace');
+  }
+
   /** For the body of a loop that may run long. */
   tick(): void {
     this.code.line(`if (--fuel < 0) { fuel = ${ROWS_BETWEEN_TICKS}; if (session.shouldYield()) yield; }`);
   }
 
-  /** For where a structure has grown to `count` rows of about `width` values. */
-  reportGrowth(count: string, width: number): void {
+  /** For where a structure has grown to `count` rows of about `width` values, some of them in `lists`. */
+  reportGrowth(count: string, width: number, lists: readonly string[] = []): void {
     const budget = this.hoist(MemoryBudget, 'undefined', 'memory');
     const bytes = `${count} * ${(width + 1) * BYTES_PER_VALUE}`;
     const report = `(${budget} ??= new ${this.code.slot(MemoryBudget)}(session)).report(${this.reports++}, ${bytes})`;
-    this.code.line(`if (${count} % ${ROWS_BETWEEN_REPORTS} === ${ROWS_BETWEEN_REPORTS - 1}) ${report};`);
+    this.code.when(`(${count} & ${ROWS_BETWEEN_REPORTS - 1}) === ${ROWS_BETWEEN_REPORTS - 1}`, () => {
+      this.code.line(`${report};`);
+      const moves = lists.map((list) => `${list} = ${this.workspace()}.roomier(${list});`);
+      if (lists.length > 0)
+        this.code.line(`if (${lists[0]}.length === ${ROWS_BETWEEN_REPORTS}) { ${moves.join(' ')} }`);
+    });
   }
 
   /** Checked at each run, since the user may have changed. */

@@ -14,7 +14,7 @@ import {
   emitRowComparison,
 } from './calls.ts';
 import type { Compiler } from './compiler.ts';
-import { emitTest } from './conditions.ts';
+import { emitCondition, emitTest } from './conditions.ts';
 import {
   emitArray,
   emitArrayCast,
@@ -136,7 +136,7 @@ function emitConnective(compiler: Compiler, { kind, args }: ExpressionOf<'and' |
   const result = { code: code.variable(`${!decisive}`), nullable: false };
   code.escapable((leave) => {
     for (const argument of args) {
-      const value = compiler.value(argument, scope);
+      const value = emitCondition(compiler, argument, scope);
       code.line(`if (${value.code} === ${decisive}) { ${result.code} = ${decisive}; ${leave} }`);
       if (value.nullable) code.line(`if (${value.code} === null) ${result.code} = null;`);
       result.nullable ||= value.nullable;

@@ -1,13 +1,14 @@
 /** Hash aggregation. With grouping sets, a row enters one group of each set, with the other keys made null. */
+
 import { typed } from '../bound/build.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Column } from '../plan/columns.ts';
 import type { GroupBy } from '../plan/operators.ts';
 import { columnsOfAll } from '../plan/properties.ts';
 import { expressionsOf } from '../plan/traverse.ts';
-import { grown } from '../runtime/operators/key-table.ts';
-import { type Accumulator, accumulatorFor, type Group } from './accumulators.ts';
+import { type Accumulator, accumulatorFor, type Group, type SharedSum } from './accumulators.ts';
 import type { Section } from './code.ts';
+import { withCommonParts } from './common-parts.ts';
 import type { Compiler, Consume, Request } from './compiler.ts';
 import { whenAll } from './conditions.ts';
 import { cachedByCodes, newKeyTable, tableCall } from './hash-keys.ts';
@@ -36,6 +37,7 @@ class Aggregation {
   private readonly accumulators: Accumulator[] = [];
   /** Code that depends on the accumulators, which are known only once their arguments have been generated. */
   private readonly deferred: (() => void)[] = [];
+  private readonly shared: SharedSum[] = [];
   private stride = 0;
 
   constructor(
@@ -60,7 +62,8 @@ class Aggregation {
       const number = this.table
         ? cachedByCodes(compiler, keys, scope, () => this.lookUp(keyValues(), carriedValues))
         : '0';
-      this.accumulate(scope, (add) => add(this.groupAt(number)));
+      const group = this.groupAt(number);
+      this.accumulate(scope, (add) => add(group));
       return;
     }
     const { sets } = plan.groupingSets;
@@ -114,7 +117,7 @@ class Aggregation {
     const number = code.name('group');
     const sets = plan.groupingSets && this.stored[plan.keys.length][1].array;
     const header = sets
-      ? `for (const ${number} of [...${sets}.keys()].sort((left, right) => ${sets}[left] - ${sets}[right]))`
+      ? `for (const ${number} of Array.from({ length: ${table}.size }, (_, group) => group).sort((left, right) => ${sets}[left] - ${sets}[right]))`
       : `for (let ${number} = 0; ${number} < ${table}.size; ${number}++)`;
     code.block(header, () => {
       compiler.tick();
@@ -123,13 +126,14 @@ class Aggregation {
   }
 
   private groupAt(number: string): Group {
-    if (!this.table) return { number, base: '0' };
     const { code } = this.compiler;
+    const numbers = code.constant(this.numbers, 'numbers');
+    if (!this.table) return { number, numbers, base: '0' };
     const [base, declaration] = [code.name('base'), code.section()];
     const declare = () => declaration(() => code.line(`const ${base} = ${number} * ${this.stride};`));
     if (this.accumulators.length === this.plan.aggregates.length) declare();
     else this.deferred.push(declare);
-    return { number, base };
+    return { number, numbers, base };
   }
 
   private lookUp(keys: readonly Value[], carried: () => readonly Value[]): string {
@@ -150,23 +154,42 @@ class Aggregation {
     const { compiler, numbers, stride } = this;
     const { code } = compiler;
     if (this.table) {
-      code.line(`if ((${number} + 1) * ${stride} > ${numbers}.length) ${numbers} = ${code.slot(grown)}(${numbers});`);
-      compiler.reportGrowth(number, this.stored.length + this.accumulators.length);
+      code.line(
+        `if ((${number} + 1) * ${stride} > ${numbers}.length) ${numbers} = ${compiler.workspace()}.grown(${numbers});`,
+      );
+      compiler.reportGrowth(
+        number,
+        this.stored.length + this.accumulators.length,
+        this.stored.map(([, { array }]) => array),
+      );
     }
-    for (const accumulator of this.accumulators) accumulator.start?.({ number, base: `${number} * ${stride}` });
+    for (const accumulator of this.accumulators) accumulator.start?.(number);
   }
 
   private accumulate(scope: Scope, forEachGroup: (add: (group: Group) => void) => void): void {
-    const { compiler, numbers, setUp: declarations } = this;
+    const { compiler, setUp: declarations } = this;
     const allocate = (count: number) => {
       this.stride += count;
       return this.stride - count;
     };
-    for (const [position, { call }] of this.plan.aggregates.entries()) {
-      whenAll(compiler, call.filter ? [call.filter] : [], scope, () => {
-        const args = call.args.map((argument) => compiler.value(argument, scope));
-        this.accumulators[position] ??= accumulatorFor({ compiler, call, args, declarations, numbers, allocate });
-        forEachGroup((group) => this.accumulators[position].add(group, args, scope));
+    const { aggregates } = this.plan;
+    const { calls, scope: row } = withCommonParts(
+      compiler,
+      aggregates.map(({ call }) => call),
+      scope,
+    );
+    for (const [position, call] of calls.entries()) {
+      whenAll(compiler, call.filter ? [call.filter] : [], row, () => {
+        const args = call.args.map((argument) => compiler.value(argument, row));
+        this.accumulators[position] ??= accumulatorFor({
+          compiler,
+          call,
+          args,
+          declarations,
+          allocate,
+          shared: this.shared,
+        });
+        forEachGroup((group) => this.accumulators[position].add(group, args, row));
       });
     }
   }

@@ -38,7 +38,7 @@ export function tableCall(
 }
 
 export const newKeyTable = (compiler: Compiler, width: number): string =>
-  compiler.state(`new ${compiler.code.slot(KeyTable)}(${width})`, 'groups');
+  compiler.state(`new ${compiler.code.slot(KeyTable)}(${compiler.workspace()}, ${width})`, 'groups');
 
 function dictionariesOf(keys: readonly Expression[], scope: Scope): Dictionary[] | undefined {
   const found = keys.map((key) => (isColumn(key) ? scope.find(key)?.dictionary : undefined));

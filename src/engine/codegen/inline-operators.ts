@@ -1,9 +1,11 @@
 /** Built-in operators that become JavaScript's own, with a call only for the rare case: an overflow or a huge value. */
+
 import type { Expression, Invocation } from '../bound/expression.ts';
 import { TYPE } from '../facts/oids.ts';
 import { compareFixed, fixedOfInteger } from '../runtime/operators/fixed-scale.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Numeric } from '../types/datum.ts';
+import { roundNumeric } from '../types/numbers/numeric.ts';
 import { collatorOf } from '../types/text/collation.ts';
 import type { Compiler } from './compiler.ts';
 import { anyNull, notNull, type Value } from './scope.ts';
@@ -63,17 +65,19 @@ const int8Arithmetic: Inliner = (site, operation) =>
   guarded(site, `${areNumbers(site.args)} ? ${integerResult(site.args, operation)} : NaN`, isSafe);
 
 /** The operands in fixed-scale form, if one already is and the others are small constants. */
-function fixedOperands({ compiler, call, args }: Site): Required<Value>[] | undefined {
+function fixedOperands({ compiler, call, args }: Site, isAligned: boolean): Required<Value>[] | undefined {
   if (args.every(({ scale }) => scale === undefined)) return undefined;
+  const wanted = isAligned ? Math.max(...args.map(({ scale = 0 }) => scale)) : 0;
   const operands = args.map((value, position) =>
-    value.scale === undefined ? fixedConstant(compiler, call.args[position]) : { ...value, scale: value.scale },
+    value.scale === undefined ? fixedConstant(compiler, call.args[position], wanted) : { ...value, scale: value.scale },
   );
   return operands.every((operand) => operand !== undefined) ? operands : undefined;
 }
 
-export function fixedConstant({ code }: Compiler, expression: Expression): Required<Value> | undefined {
+function fixedConstant({ code }: Compiler, expression: Expression, leastScale: number): Required<Value> | undefined {
   if (expression.kind !== 'constant' || expression.type !== TYPE.numeric || expression.value === null) return undefined;
-  const { digits, scale } = expression.value as Numeric;
+  const value = expression.value as Numeric;
+  const { digits, scale } = value.scale < leastScale ? roundNumeric(value, leastScale) : value;
   return Number.isSafeInteger(digits) && scale <= MAX_FIXED_SCALE
     ? { ...notNull(code.slot(digits)), scale }
     : undefined;
@@ -90,7 +94,7 @@ function aligned(operands: readonly Required<Value>[]): { digits: string[]; exac
 }
 
 const fixedArithmetic: Inliner = (site, operation) => {
-  const operands = fixedOperands(site);
+  const operands = fixedOperands(site, operation !== 'mul');
   if (!operands) return undefined;
   if (operation === 'mul') {
     const scale = operands[0].scale + operands[1].scale;
@@ -104,7 +108,7 @@ const fixedArithmetic: Inliner = (site, operation) => {
 };
 
 const fixedComparison: Inliner = (site, operation) => {
-  const operands = fixedOperands(site);
+  const operands = fixedOperands(site, true);
   if (!operands || operands.some(({ scale }) => scale > MAX_FIXED_SCALE)) return undefined;
   const { digits, exact } = aligned(operands);
   const symbol = COMPARISONS[operation];

@@ -38,7 +38,7 @@ export function buildJoinTable(compiler: Compiler, build: BuildSide, prepare?: (
   const nullTest = (values: readonly Value[]) => anyNull(values.filter((_, position) => !keys[position].nullsMatch));
   const emitBuild = () => {
     prepare?.();
-    const table = compiler.state(`new ${code.slot(JoinTable)}(${keys.length})`, 'table');
+    const table = compiler.state(`new ${code.slot(JoinTable)}(${compiler.workspace()}, ${keys.length})`, 'table');
     const rows = new RowStore(compiler, plan, build.needed);
     const store = (row: Scope) => {
       const values = keyValues(compiler, expressions, row);
@@ -47,7 +47,7 @@ export function buildJoinTable(compiler: Compiler, build: BuildSide, prepare?: (
         const entry = code.constant(tableCall(compiler, table, 'add', values, domains), 'entry');
         rows.write(entry, row);
         if (hasNull && build.onNullKey) code.when(hasNull, () => build.onNullKey?.(entry));
-        compiler.reportGrowth(entry, rows.width + keys.length);
+        compiler.reportGrowth(entry, rows.width + keys.length, rows.lists);
       });
     };
     const needed = columnsOfAll(expressions, new Set(build.needed));

@@ -49,6 +49,10 @@ export class RowStore {
     return this.columns.length;
   }
 
+  get lists(): string[] {
+    return this.columns.map(([, { array }]) => array);
+  }
+
   write(entry: string, scope: Scope): void {
     for (const [column, values] of this.columns) values.write(entry, scope.read(column));
   }

@@ -111,8 +111,6 @@ function produceTableRows(compiler: Compiler, scan: Scan, scope: Scope, consume:
         if (scan.tables.some(({ server }) => server !== undefined)) {
           code.line(`{ const fetching = ${table.heap}.fetch(${row}); if (fetching) yield fetching; }`);
         }
-        const fetching = code.constant(`${table.heap}.fetch(${row})`, 'fetching');
-        code.line(`if (${fetching} !== undefined) yield ${fetching};`);
         consumeRow(bindStoredRow(compiler, scan, table, row, scope), () => row);
       });
     } else {

@@ -121,6 +121,7 @@ export function produceShare(compiler: Compiler, plan: OperatorOf<'share'>, requ
     });
     const rows = `new ${code.slot(SharedRows)}(${stream})`;
     if (!wholeStatement) return compiler.state(rows, 'shared');
+    compiler.outlivesRun = true;
     const key = code.slot(wholeStatement);
     code.line(`if (!execution.computed.has(${key})) execution.computed.set(${key}, ${rows});`);
     return compiler.state(`execution.computed.get(${key})`, 'shared');

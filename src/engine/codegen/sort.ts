@@ -75,7 +75,11 @@ export function sortInput(compiler: Compiler, request: Request, { plan, keys, bo
     code.when(`${sorter}.accept()`, () => {
       rows.write(entry, scope);
       onEntry?.(entry, scope);
-      compiler.reportGrowth(entry, rows.width + keys.length);
+      compiler.reportGrowth(
+        entry,
+        rows.width + keys.length,
+        plan.kind === 'sort' && plan.bound ? [] : [...stored.map(({ values }) => values.array), ...rows.lists],
+      );
     });
   };
   const needed = neededBelow(plan, request.needed);

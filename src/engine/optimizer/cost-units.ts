@@ -8,7 +8,8 @@ export const COST = {
   indexRow: 15,
   /** Most rows that match nothing are dropped by an early probe. */
   probeRow: 0.3,
-  storeRow: 6,
+  storeRow: 4,
+  storeValue: 2,
   passRow: 4,
 } as const;
 

@@ -12,6 +12,8 @@ import type { Optimization } from './step.ts';
 
 export interface Side {
   readonly rows: number;
+  /** The number of its columns. */
+  readonly width: number;
   readonly cost: number;
 }
 
@@ -26,7 +28,8 @@ export function hashCost(
   hasKeys: boolean,
 ): { cost: number; build: 'left' | 'right' } {
   const inputs = left.cost + right.cost + (hasKeys ? 0 : left.rows * right.rows * COST.passRow);
-  const storing = (stored: Side, probing: Side) => inputs + stored.rows * COST.storeRow + probing.rows * COST.probeRow;
+  const storing = (stored: Side, probing: Side) =>
+    inputs + stored.rows * (COST.storeRow + stored.width * COST.storeValue) + probing.rows * COST.probeRow;
   // Storing the left side gives the rows in another order than PostgreSQL would, so it must be clearly better.
   const maySwap = type !== 'single' && type !== 'full' && hasKeys && right.rows > Math.max(2 * left.rows, 100);
   return maySwap ? { cost: storing(left, right), build: 'left' } : { cost: storing(right, left), build: 'right' };
@@ -46,7 +49,7 @@ export class Costs {
   }
 
   sideOf(plan: Operator): Side {
-    return { rows: this.optimization.estimator.rows(plan), cost: this.of(plan) };
+    return { rows: this.optimization.estimator.rows(plan), width: outputsOf(plan).size, cost: this.of(plan) };
   }
 
   /** The right input with the join's conditions inside it, where an index can use them, and the conditions that stay. */

@@ -68,6 +68,10 @@ export class Estimator {
     this.implied.add(condition);
   }
 
+  isImplied(condition: Expression): boolean {
+    return this.implied.has(condition);
+  }
+
   noteCopy(copy: Column, source: Column): void {
     this.define(copy, source, Number.POSITIVE_INFINITY);
   }

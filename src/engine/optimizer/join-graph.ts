@@ -3,12 +3,14 @@
  * right input of an outer, semi or anti join is a leaf that brings its join along: it can be attached to any tree that
  * holds the leaves which its conditions read. A lateral input likewise waits for the leaves that it reads.
  */
+
 import type { Expression } from '../bound/expression.ts';
 import { type Column, type Computed, overlaps } from '../plan/columns.ts';
 import { filtered, type Join, type JoinType, joined, mapped, type Operator } from '../plan/operators.ts';
 import { columnsOfAll, freeColumnsOf, isVolatile, outputsOf } from '../plan/properties.ts';
 import { mapChildren, mapNestedPlans } from '../plan/traverse.ts';
 import type { Catalog } from '../schema/catalog.ts';
+import { type Equivalence, equivalencesAmong } from './equivalences.ts';
 
 const MAX_LEAVES = 30;
 
@@ -24,6 +26,8 @@ export interface Leaf {
 export interface Edge {
   readonly condition: Expression;
   readonly leaves: number;
+  /** Of the edges that share one, a join needs only one. */
+  readonly equivalence?: Equivalence;
 }
 
 export type JoinTree = number | readonly [left: JoinTree, right: JoinTree];
@@ -35,7 +39,7 @@ export const covers = (mask: number, part: number): boolean => (part & ~mask) ==
 
 export class JoinGraph {
   readonly leaves: Leaf[];
-  readonly edges: Edge[];
+  edges: readonly Edge[];
   private readonly parts: Omit<Leaf, 'requires' | 'isLateral'>[] = [];
   private readonly conditions: Expression[] = [];
   /** Maps that nothing in the region reads go above it, innermost first. */
@@ -82,9 +86,40 @@ export class JoinGraph {
   edgesBetween(left: number, right: number): Edge[] {
     const isOpen = (leaves: number, mask: number) =>
       !covers(mask, leaves) || ((mask & (mask - 1)) === 0 && this.isAttached(31 - Math.clz32(mask)));
-    return this.edges.filter(
+    const between = this.edges.filter(
       ({ leaves }) => covers(left | right, leaves) && !covers(left, leaves) && isOpen(leaves, right),
     );
+    return between.filter(
+      ({ equivalence }, position) =>
+        !equivalence || between.findIndex((edge) => edge.equivalence === equivalence) === position,
+    );
+  }
+
+  /** From a = b and b = c, adds a = c, so that any two of their leaves can be joined first. */
+  addImpliedEdges(isEligible: (condition: Expression) => boolean): void {
+    const leafOf = (column: Column) =>
+      this.leaves.findIndex(({ plan }, leaf) => !this.isAttached(leaf) && outputsOf(plan).has(column));
+    for (const equivalence of equivalencesAmong(this.catalog, this.conditions.filter(isEligible))) {
+      const { columns, conditions } = equivalence;
+      const leaves = columns.map(leafOf);
+      if (leaves.includes(-1) || new Set(leaves).size < leaves.length) continue;
+      const pairs = columns.flatMap((left, first) =>
+        columns.slice(0, first).map((right, second) => ({
+          condition: { ...conditions[0], args: [right, left] },
+          leaves: (1 << leaves[first]) | (1 << leaves[second]),
+          equivalence,
+        })),
+      );
+      this.edges = [
+        ...this.edges.filter(({ condition }) => !conditions.some((replaced) => replaced === condition)),
+        ...pairs,
+      ];
+    }
+    // Several conditions between the same leaves may form a key, so they are preferred.
+    const { edges } = this;
+    const weightOf = ({ leaves, equivalence }: Edge) =>
+      equivalence ? edges.filter((edge) => edge.leaves === leaves).length : Number.MAX_SAFE_INTEGER;
+    this.edges = edges.toSorted((left, right) => weightOf(right) - weightOf(left));
   }
 
   /** A leaf with the conditions that read only it. */

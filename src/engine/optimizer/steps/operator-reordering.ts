@@ -1,7 +1,7 @@
 /** The cheapest order of each region's joins: by dynamic programming over subsets, or greedily when there are many. */
 import type { Expression } from '../../bound/expression.ts';
 import { joinKeyOf } from '../../plan/equality.ts';
-import type { Operator } from '../../plan/operators.ts';
+import { keepsRight, type Operator } from '../../plan/operators.ts';
 import { outputsOf } from '../../plan/properties.ts';
 import { COST } from '../cost-units.ts';
 import { Costs, hashCost, lookupCost, type Side } from '../costs.ts';
@@ -32,16 +32,18 @@ class JoinSearch {
   private readonly plans: Operator[];
   private readonly singles: Candidate[];
   /** The conditions between the same leaves are estimated together, since they may form one key. */
-  private readonly selectivities = new Map<number, number>();
+  private readonly selectivities = new Map<string, number>();
   private readonly equalities = new Set<Expression>();
   private readonly fanOuts: number[];
   private readonly lookups = new Map<string, number>();
 
   constructor(
-    { catalog, estimator }: Optimization,
+    private readonly optimization: Optimization,
     private readonly costs: Costs,
     private readonly graph: JoinGraph,
   ) {
+    const { catalog, estimator } = optimization;
+    graph.addImpliedEdges((condition) => !estimator.isImplied(condition));
     this.plans = graph.leaves.map((_, leaf) => graph.planOf(leaf));
     this.singles = this.plans.map((plan, leaf) => ({ ...costs.sideOf(plan), tree: leaf, mask: 1 << leaf }));
     this.fanOuts = graph.leaves.map(({ type, conditions }, leaf) =>
@@ -52,18 +54,13 @@ class JoinSearch {
         if (joinKeyOf(catalog, condition, outputsOf(right))) this.equalities.add(condition);
     };
     for (const [leaf, { conditions }] of graph.leaves.entries()) noteEqualities(conditions, this.plans[leaf]);
-    for (const leaves of new Set(graph.edges.map((edge) => edge.leaves))) {
-      const conditions = graph.edges.filter((edge) => edge.leaves === leaves).map(({ condition }) => condition);
-      const last = this.plans[31 - Math.clz32(leaves)];
-      this.selectivities.set(leaves, estimator.joinSelectivity(conditions, last));
-      noteEqualities(conditions, last);
-    }
+    for (const { condition, leaves } of graph.edges) noteEqualities([condition], this.lastPlanIn(leaves));
   }
 
   bestTree(): JoinTree {
     const written = this.candidateOf(connectedTree(this.graph));
     if (written.cost < NEGLIGIBLE_COST) return written.tree;
-    const best = this.singles.length <= MAX_EXHAUSTIVE_LEAVES ? this.searchAll() : this.searchGreedily();
+    const best = (this.singles.length <= MAX_EXHAUSTIVE_LEAVES && this.searchAll()) || this.searchGreedily();
     return best && best.cost < written.cost - NEGLIGIBLE_COST / 2 ? best.tree : written.tree;
   }
 
@@ -73,6 +70,7 @@ class JoinSearch {
       : this.join(this.candidateOf(tree[0]), this.candidateOf(tree[1]));
   }
 
+  /** Undefined if there is no way without a cross product. */
   private searchAll(): Candidate | undefined {
     const { graph } = this;
     const best: (Candidate | undefined)[] = new Array(graph.all + 1);
@@ -80,7 +78,7 @@ class JoinSearch {
     for (let mask = 3; mask <= graph.all; mask++) {
       for (let part = (mask - 1) & mask; part > 0; part = (part - 1) & mask) {
         const [left, right] = [best[mask ^ part], best[part]];
-        if (!left || !right || !this.canJoin(left, right)) continue;
+        if (!left || !right || !this.canJoin(left, right) || !this.areLinked(left, right)) continue;
         const candidate = this.join(left, right);
         if (candidate.cost < (best[mask]?.cost ?? Number.POSITIVE_INFINITY)) best[mask] = candidate;
       }
@@ -102,6 +100,14 @@ class JoinSearch {
     return lowest(starts.map(complete), ({ cost }) => cost);
   }
 
+  private areLinked(left: Candidate, right: Candidate): boolean {
+    if (typeof right.tree === 'number' && this.graph.isAttached(right.tree)) return true;
+    return this.graph.edges.some(
+      ({ leaves }) =>
+        (leaves & left.mask) !== 0 && (leaves & right.mask) !== 0 && covers(left.mask | right.mask, leaves),
+    );
+  }
+
   private canJoin(left: Candidate, right: Candidate): boolean {
     const { graph } = this;
     if (typeof left.tree === 'number' && graph.isAttached(left.tree)) return false;
@@ -117,7 +123,8 @@ class JoinSearch {
       conditions: own,
     } = leaf === undefined ? { type: 'inner' as const, isLateral: false, conditions: [] } : this.graph.leaves[leaf];
     let rows = left.rows * (leaf === undefined || type === 'inner' ? right.rows : this.fanOuts[leaf]);
-    for (const leaves of new Set(edges.map((edge) => edge.leaves))) rows *= this.selectivities.get(leaves) ?? 1;
+    for (const leaves of new Set(edges.map((edge) => edge.leaves)))
+      rows *= this.selectivity(edges.filter((edge) => edge.leaves === leaves));
     const conditions = type === 'inner' ? edges.map(({ condition }: Edge) => condition) : own;
     const hasKeys = conditions.some((condition) => this.equalities.has(condition));
     let cost = isLateral ? left.cost + left.rows * right.cost : hashCost(type, left, right, hasKeys).cost;
@@ -127,12 +134,33 @@ class JoinSearch {
       tree: [left.tree, right.tree],
       mask: left.mask | right.mask,
       rows: Math.max(1, rows),
+      width: left.width + (keepsRight(type) ? right.width : 0),
       cost: cost + rows * COST.passRow,
     };
   }
 
+  private lastPlanIn(leaves: number): Operator {
+    return this.plans[31 - Math.clz32(leaves)];
+  }
+
+  private keyOf(edges: readonly Edge[]): string {
+    return edges.map((edge) => this.graph.edges.indexOf(edge)).join();
+  }
+
+  private selectivity(edges: readonly Edge[]): number {
+    const key = this.keyOf(edges);
+    const share =
+      this.selectivities.get(key) ??
+      this.optimization.estimator.joinSelectivity(
+        edges.map(({ condition }) => condition),
+        this.lastPlanIn(edges[0].leaves),
+      );
+    this.selectivities.set(key, share);
+    return share;
+  }
+
   private costPerLookup(leaf: number, edges: readonly Edge[], conditions: readonly Expression[]): number {
-    const key = `${leaf} ${edges.map(({ leaves }) => leaves)}`;
+    const key = `${leaf} ${this.keyOf(edges)}`;
     const known = this.lookups.get(key);
     if (known !== undefined) return known;
     const lookup = this.costs.asLookup(this.plans[leaf], conditions);

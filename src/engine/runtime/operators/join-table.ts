@@ -4,19 +4,13 @@ import { KeyFilter } from './key-filter.ts';
 import { KeyStore } from './key-table.ts';
 
 const ENTRIES_BETWEEN_PAUSES = 1 << 16;
-/** Integer keys index an array directly if that leaves no more than this many places for each. */
-const DIRECT_SPARSENESS = 16;
-const MAX_DIRECT_SPAN = 1 << 27;
 
 /**
  * The stored side of a join. Keys are only appended while it is built; `seal` then knows their number and range, and
  * links the entries of each key in their order. A lookup gives the first entry, or -1, and `next` leads to the others.
  */
 export class JoinTable extends KeyStore {
-  next = new Int32Array(0);
-  private lowest = 0;
-  private span = 0;
-  private direct = false;
+  next: Int32Array = new Int32Array(0);
 
   addOne(key: number): number {
     const position = this.reserve();
@@ -38,8 +32,9 @@ export class JoinTable extends KeyStore {
   }
 
   *seal(session: Session): Task<void> {
-    this.next = new Int32Array(this.size);
-    this.chooseLayout();
+    this.next = this.workspace.integers(this.size);
+    this.allocateDirect(1);
+    this.allocateSlots(this.width === 0 ? 0 : this.countHashed());
     for (let end = this.size; end > 0; end -= ENTRIES_BETWEEN_PAUSES) {
       this.link(Math.max(0, end - ENTRIES_BETWEEN_PAUSES), end);
       if (session.shouldYield()) yield;
@@ -47,16 +42,12 @@ export class JoinTable extends KeyStore {
   }
 
   filterOf(position: number): KeyFilter {
-    return new KeyFilter(this.keys, position, this.width, this.size);
+    return new KeyFilter(this.workspace, this.keys, position, this.width, this.size);
   }
 
   findOne(key: number): number {
-    if (this.span > 0) {
-      const place = (key - this.lowest) | 0;
-      if (place !== key - this.lowest || place < 0 || place >= this.span) return -1;
-      if (this.direct) return this.slots[place] - 1;
-    }
-    return this.slots[this.slotOfOne(key)] - 1;
+    const place = this.placeOf(key);
+    return (place >= 0 ? this.direct[place] : this.slots[this.slotOfOne(key)]) - 1;
   }
 
   findTwo(first: number, second: number): number {
@@ -67,37 +58,14 @@ export class JoinTable extends KeyStore {
     return this.slots[this.slotOfMany(tuple, 0)] - 1;
   }
 
-  private chooseLayout(): void {
-    const { size } = this;
-    if (this.width === 1) this.measureKeys();
-    this.direct = this.span > 0 && this.span <= size * DIRECT_SPARSENESS;
-    if (this.direct) {
-      this.slots = new Int32Array(this.span);
-      return;
-    }
-    this.allocateSlots(this.width === 0 ? 0 : size);
-  }
-
-  private measureKeys(): void {
-    let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-    for (let entry = 0; entry < this.size; entry++) {
-      const key = this.keys[entry];
-      if ((key | 0) !== key) return;
-      if (key < lowest) lowest = key;
-      if (key > highest) highest = key;
-    }
-    if (this.size === 0 || highest - lowest >= MAX_DIRECT_SPAN) return;
-    this.lowest = lowest | 0;
-    this.span = (highest - lowest + 1) | 0;
-  }
-
   private link(start: number, end: number): void {
-    const { keys, slots, next, lowest } = this;
+    const { keys, next } = this;
     for (let entry = end - 1; entry >= start; entry--) {
-      const place = this.span > 0 ? (keys[entry] - lowest) | 0 : 0;
-      const slot = this.direct ? place : this.slotOfMany(keys, entry * this.width);
-      next[entry] = slots[slot] - 1;
-      slots[slot] = entry + 1;
+      const place = this.width === 1 ? this.placeOf(keys[entry]) : -1;
+      const heads = place >= 0 ? this.direct : this.slots;
+      const head = place >= 0 ? place : this.slotOfMany(keys, entry * this.width);
+      next[entry] = heads[head] - 1;
+      heads[head] = entry + 1;
     }
   }
 }

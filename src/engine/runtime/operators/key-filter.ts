@@ -1,4 +1,5 @@
 import { NULL_KEY } from './key-table.ts';
+import type { Workspace } from './workspace.ts';
 
 const MIN_BITS = 1 << 12;
 const MAX_BITS = 1 << 24;
@@ -11,7 +12,7 @@ export class KeyFilter {
   highest = Number.NEGATIVE_INFINITY;
   hasNull = false;
 
-  constructor(keys: Float64Array, first: number, stride: number, count: number) {
+  constructor(workspace: Workspace, keys: Float64Array, first: number, stride: number, count: number) {
     const end = count * stride;
     for (let at = first; at < end; at += stride) {
       const key = keys[at];
@@ -23,7 +24,7 @@ export class KeyFilter {
       MIN_BITS,
       Math.min(2 * (this.highest - this.lowest) || 0, count * MAX_BITS_PER_KEY, MAX_BITS),
     );
-    const bits = new Int32Array(2 ** (32 - Math.clz32(wanted - 1)) / 32);
+    const bits = workspace.integers(2 ** (32 - Math.clz32(wanted - 1)) / 32);
     for (let at = first; at < end; at += stride) bits[(keys[at] >> 5) & (bits.length - 1)] |= 1 << keys[at];
     this.bits = bits;
   }

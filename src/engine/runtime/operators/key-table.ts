@@ -3,8 +3,10 @@
  * interned, and stands as its number plus a half; null is a quarter. So one table serves every type, and the common
  * keys cost no allocation.
  */
+
 import { PgError } from '../../errors.ts';
 import type { HashKey } from '../../types/behaviour.ts';
+import type { Workspace } from './workspace.ts';
 
 export const NULL_KEY = 0.25;
 const UNKNOWN_KEY = -0.5;
@@ -12,17 +14,14 @@ const UNKNOWN_KEY = -0.5;
 const MAX_INTERNED = 2 ** 24 - 1;
 const GOLDEN_RATIO = 0x9e3779b1 | 0;
 const FIRST_CAPACITY = 8;
+const NO_PLACES = new Int32Array(0);
+/** Whole keys index an array directly if their range has no more than this many places for each. */
+const DIRECT_SPARSENESS = 16;
 
 export function mix(hash: number, key: number): number {
   const low = key | 0;
   const folded = low === key ? low : low ^ (key / 0x1_0000_0000);
   return Math.imul(((hash << 13) | (hash >>> 19)) ^ folded, GOLDEN_RATIO);
-}
-
-export function grown(values: Float64Array): Float64Array {
-  const larger = new Float64Array(values.length * 4);
-  larger.set(values);
-  return larger;
 }
 
 /** Keys by entry, and an open-addressed index over them whose slots hold an entry plus one. */
@@ -32,9 +31,15 @@ export abstract class KeyStore {
   protected slots: Int32Array = new Int32Array(FIRST_CAPACITY * 2);
   /** A hash's top bits choose its slot. */
   protected shift = Math.clz32(FIRST_CAPACITY * 2) + 1;
+  /** Whole keys from `lowest` on have their entries, plus one, here and not in `slots`. */
+  protected direct: Int32Array = NO_PLACES;
+  protected lowest = 0;
   private names: Map<HashKey, number> | undefined;
 
-  constructor(protected readonly width: number) {
+  constructor(
+    protected readonly workspace: Workspace,
+    protected readonly width: number,
+  ) {
     this.keys = new Float64Array(FIRST_CAPACITY * width);
   }
 
@@ -83,22 +88,64 @@ export abstract class KeyStore {
     }
   }
 
+  /** The key's place in `direct`, or -1. */
+  protected placeOf(key: number): number {
+    const place = key - this.lowest;
+    return (place | 0) === place && place >= 0 && place < this.direct.length ? place | 0 : -1;
+  }
+
+  /** Makes a direct array for the keys so far, `room` times their range, if they are dense whole numbers. */
+  protected allocateDirect(room: number): void {
+    const { keys, size } = this;
+    let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (let entry = 0; entry < size && this.width === 1; entry++) {
+      const key = keys[entry];
+      if ((key | 0) !== key) continue;
+      if (key < lowest) lowest = key;
+      if (key > highest) highest = key;
+    }
+    const isDense = size > FIRST_CAPACITY && highest >= lowest && highest - lowest < size * DIRECT_SPARSENESS;
+    this.lowest = isDense ? lowest | 0 : 0;
+    this.direct = isDense ? this.workspace.integers((highest - lowest + 1) * room) : NO_PLACES;
+  }
+
+  /** How many keys have no place in `direct`. */
+  protected countHashed(): number {
+    let count = this.size;
+    for (let entry = 0; entry < this.size && this.direct.length > 0; entry++)
+      if (this.placeOf(this.keys[entry]) >= 0) count--;
+    return count;
+  }
+
   protected allocateSlots(entries: number): void {
     this.shift = Math.clz32(Math.max(entries, FIRST_CAPACITY) - 1) - 1;
-    this.slots = new Int32Array(2 ** (32 - this.shift));
+    this.slots = this.workspace.integers(2 ** (32 - this.shift));
   }
 
   /** The position in `keys` of a new entry. */
   protected reserve(): number {
     const position = this.size++ * this.width;
-    if (position + this.width > this.keys.length) this.keys = grown(this.keys);
+    if (position + this.width > this.keys.length) this.keys = this.workspace.grown(this.keys);
     return position;
   }
 }
 
 /** Numbers distinct keys from 0, in the order that they are first added. */
 export class KeyTable extends KeyStore {
+  private hashed = 0;
+
   addOne(key: number): number {
+    const place = this.placeOf(key);
+    if (place < 0) return this.addHashed(key);
+    if (this.direct[place] === 0) {
+      const position = this.reserve();
+      this.keys[position] = key;
+      this.direct[place] = this.size;
+    }
+    return this.direct[place] - 1;
+  }
+
+  private addHashed(key: number): number {
     const slot = this.slotOfOne(key);
     if (this.slots[slot] !== 0) return this.slots[slot] - 1;
     const position = this.reserve();
@@ -125,13 +172,19 @@ export class KeyTable extends KeyStore {
 
   private occupy(slot: number): number {
     this.slots[slot] = this.size;
-    if (this.size * 2 > this.slots.length) this.rehash();
+    if (++this.hashed * 2 > this.slots.length) this.rehash();
     return this.size - 1;
   }
 
   private rehash(): void {
-    this.allocateSlots(this.size * 2);
-    for (let entry = 0; entry < this.size; entry++)
-      this.slots[this.slotOfMany(this.keys, entry * this.width)] = entry + 1;
+    // Keys often come in ascending order, so the array reaches beyond the greatest so far.
+    this.allocateDirect(3);
+    this.hashed = this.countHashed();
+    this.allocateSlots(Math.max(this.hashed * 2, this.size >> 3));
+    for (let entry = 0; entry < this.size; entry++) {
+      const place = this.placeOf(this.keys[entry]);
+      if (place >= 0) this.direct[place] = entry + 1;
+      else this.slots[this.slotOfMany(this.keys, entry * this.width)] = entry + 1;
+    }
   }
 }

@@ -11,8 +11,8 @@ import { CHUNK_ROWS, everyOffset } from '../../storage/vectors.ts';
 import type { Datum, Numeric } from '../../types/datum.ts';
 import { runNow, type Task } from '../task.ts';
 import type { KeyFilter } from './key-filter.ts';
+import { keepBelow, keepInBitmap, keepMarked, keepWithin } from './selection-kernels.ts';
 
-type Numbers = NumberVector['values'];
 type VectorOf = (attnum: number) => ColumnVector;
 
 /** Writes those of the first `count` offsets in `from` that may pass into `into`, and gives their number; or -1 to pass all. */
@@ -60,69 +60,6 @@ export class Prefilter {
     if (reviews) this.stages.sort((left, right) => shareOf(left) - shareOf(right));
     return count;
   }
-}
-
-function keepWithin(
-  values: Numbers,
-  low: number,
-  high: number,
-  from: Uint16Array,
-  count: number,
-  into: Uint16Array,
-): number {
-  let kept = 0;
-  for (let at = 0; at < count; at++) {
-    const offset = from[at];
-    const value = values[offset];
-    into[kept] = offset;
-    kept += 1 ^ (+(value < low) | +(value > high));
-  }
-  return kept;
-}
-
-function keepBelow(
-  lower: Numbers,
-  upper: Numbers,
-  margin: number,
-  from: Uint16Array,
-  count: number,
-  into: Uint16Array,
-): number {
-  let kept = 0;
-  for (let at = 0; at < count; at++) {
-    const offset = from[at];
-    into[kept] = offset;
-    kept += 1 ^ +(lower[offset] + margin > upper[offset]);
-  }
-  return kept;
-}
-
-function keepMarked(
-  codes: Uint16Array,
-  marks: Uint8Array,
-  from: Uint16Array,
-  count: number,
-  into: Uint16Array,
-): number {
-  let kept = 0;
-  for (let at = 0; at < count; at++) {
-    const offset = from[at];
-    into[kept] = offset;
-    kept += marks[codes[offset]];
-  }
-  return kept;
-}
-
-function keepInBitmap(values: Numbers, bits: Int32Array, from: Uint16Array, count: number, into: Uint16Array): number {
-  const mask = bits.length - 1;
-  let kept = 0;
-  for (let at = 0; at < count; at++) {
-    const offset = from[at];
-    const key = values[offset] | 0;
-    into[kept] = offset;
-    kept += (bits[(key >> 5) & mask] >>> key) & 1;
-  }
-  return kept;
 }
 
 export interface Limit {
@@ -175,7 +112,7 @@ export function amongKeys(attnum: number, filter: KeyFilter): Narrowing {
     if (overflow || (filter.hasNull && nulls)) return KEEPS_ALL;
     return minimum > filter.highest || maximum < filter.lowest
       ? 0
-      : keepInBitmap(values, filter.bits, from, count, into);
+      : keepInBitmap(values, filter.bits, filter.bits.length - 1, from, count, into);
   };
 }
 
@@ -195,6 +132,7 @@ export function byDictionary(attnum: number, test: (value: string | null) => Tas
     return keepMarked(
       codes,
       Uint8Array.from(entries, (entry) => +mayPass(entry)),
+      undefined,
       from,
       count,
       into,
