@@ -38,6 +38,19 @@ cases:
         result := result || n::text || row(p.*)::text;
       end $$;
       select run();
+      create function filled(out a int[], out b int[]) returns setof record language plpgsql as $$
+      begin
+        for i in 1..4 loop
+          a[i] := coalesce(a[i - 1], 0) + i;
+          if i = 2 then b := a; elsif i = 3 then select a into b; end if;
+          a[1] := -i;
+          return next;
+        end loop;
+        a[-1] := 0;
+        a[7] := null;
+        return next;
+      end $$;
+      select * from filled();
       create function first_field(r record) returns text language plpgsql as $$ begin return r.a; end $$;
       select first_field(t) from t;
       create function twice(anyelement) returns anyarray language plpgsql as $$ declare v $0%type; begin v := array[$1, $1]; return v; end $$;

@@ -116,8 +116,14 @@ export class Code {
   }
 
   /** Runs the source as a function's body. */
-  link(): unknown {
+  link(source = render(this.root)): unknown {
     const slots = this.slots.map((_, position) => `var $${position} = slots[${position}];`).join(' ');
-    return linkerFor(`'use strict';\n${slots}\n${render(this.root)}`)(this.slots);
+    return linkerFor(`'use strict';\n${slots}\n${source}`)(this.slots);
+  }
+
+  /** The same with the source's generator as an ordinary function. Undefined if it ever yields. */
+  linkDirect(): unknown {
+    const source = render(this.root);
+    return /\byield\b/.test(source) ? undefined : this.link(source.replace('function*', 'function'));
   }
 }

@@ -10,7 +10,7 @@ import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Datum, Row } from '../types/datum.ts';
 import { observationOf } from './plan-observer.ts';
-import { queryProgram, rowProgram, singleRowProgram } from './program.ts';
+import { directRowProgram, queryProgram, rowProgram, singleRowProgram } from './program.ts';
 
 export interface CompiledQuery {
   /** The rows hold the targets that are not hidden. */
@@ -63,6 +63,14 @@ export function compileRowFunction(session: Session, expressions: readonly Expre
     execution.inputRows[OWN_ROW] = row;
     return run(execution);
   };
+}
+
+/** As `compileRowFunction`, but an ordinary function. Undefined if one of the expressions may wait. */
+export function compileDirectRowFunction(
+  session: Session,
+  expressions: readonly Expression[],
+): ((row: InputRow) => Row) | undefined {
+  return expressions.some(hasSubplan) ? undefined : directRowProgram(session, expressions);
 }
 
 export function* evaluate(session: Session, expression: Expression): Task<Datum> {

@@ -45,3 +45,14 @@ export function rowProgram(session: Session, expressions: readonly Expression[])
   const body = () => compiler.code.line(`return ${rowOf(compiler, expressions, new Scope())};`);
   return compiler.program('row', body) as (row: InputRow) => Task<Row>;
 }
+
+/** The same without the cost of a task. Undefined if one of the expressions may wait. */
+export function directRowProgram(
+  session: Session,
+  expressions: readonly Expression[],
+): ((row: InputRow) => Row) | undefined {
+  const compiler = new Compiler(session, 'rowFunction', EMITTERS);
+  const body = () => compiler.code.line(`return ${rowOf(compiler, expressions, new Scope())};`);
+  compiler.program('row', body);
+  return compiler.code.linkDirect() as ((row: InputRow) => Row) | undefined;
+}

@@ -7,6 +7,8 @@ import type { Typed } from '../bound/expression.ts';
 import { nodeAs, nodesOf } from '../ddl/parse-nodes.ts';
 import { compileOverParameters, pointInto } from '../routines/body.ts';
 import { quoteIdentifier } from '../schema/names.ts';
+import { elementTypeOf } from '../schema/type-info.ts';
+import { elementAssignment } from './array-elements.ts';
 import { type Fragment, Replanned, type VariableBinder } from './fragment.ts';
 import type { Action } from './frame.ts';
 import type { Compiled, Parser } from './parser.ts';
@@ -58,13 +60,34 @@ function partAssignment(parser: Parser, place: Place, path: string, start: numbe
   };
 }
 
-function wholeAssignment(place: Place, source: Fragment): Action {
+function wholeAssignment(place: Place, source: Fragment): Omit<Compiled, 'name'> {
   const { variable, field } = place;
-  return function* (frame) {
-    if (field === undefined) put(frame, variable, yield* source.evaluateAs(frame, variable));
-    else yield* assign(frame, place, yield* source.evaluate(frame));
-    return undefined;
+  return {
+    *run(frame) {
+      if (field === undefined) put(frame, variable, yield* source.evaluateAs(frame, variable));
+      else yield* assign(frame, place, yield* source.evaluate(frame));
+      return undefined;
+    },
+    runAtOnce(frame) {
+      const datum = field === undefined ? source.evaluateAtOnce(frame, variable) : undefined;
+      if (datum !== undefined) put(frame, variable, datum);
+      return datum !== undefined;
+    },
   };
+}
+
+/** Reads `[subscript]` if that is all that stands between an array variable and the assignment's sign. */
+function readOnlySubscript(parser: Parser): Fragment | undefined {
+  const { tokens } = parser;
+  const { position } = tokens;
+  if (!tokens.accept('[')) return undefined;
+  tokens.skipTo([']', ':']);
+  const isOnly = tokens.peek() === ']' && [':=', '='].includes(tokens.peek(1));
+  tokens.position = isOnly ? position + 1 : position;
+  if (!isOnly) return undefined;
+  const subscript = parser.expression(']');
+  tokens.next();
+  return subscript;
 }
 
 export function readAssignment(parser: Parser): Compiled {
@@ -73,6 +96,8 @@ export function readAssignment(parser: Parser): Compiled {
   const { variable, rest } = parser.variable();
   parser.requireAssignable(variable, first);
   const { current: afterName, position: pathStart } = tokens;
+  const elementType = elementTypeOf(parser.session.catalog, variable.type);
+  const subscript = elementType === undefined ? undefined : readOnlySubscript(parser);
   tokens.skipTo([':=', '=']);
   const path =
     rest
@@ -89,8 +114,8 @@ export function readAssignment(parser: Parser): Compiled {
     `PL/pgSQL assignment "${tokens.textFrom(start)}"`,
   );
   const place = { variable, field: rest[0] };
-  return {
-    name: 'assignment',
-    run: path === '' ? wholeAssignment(place, source) : partAssignment(parser, place, path, afterName.start, source),
-  };
+  const name = 'assignment';
+  if (subscript && elementType) return { name, run: elementAssignment(variable, elementType, subscript, source) };
+  if (path === '') return { name, ...wholeAssignment(place, source) };
+  return { name, run: partAssignment(parser, place, path, afterName.start, source) };
 }

@@ -1,10 +1,9 @@
 /** IF and CASE. */
-import { BOOLEAN, typed, typeOf } from '../bound/build.ts';
+import { typed, typeOf } from '../bound/build.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import type { Task } from '../runtime/task.ts';
 import type { Fragment } from './fragment.ts';
-import { type Frame, runAll, type Statement } from './frame.ts';
+import { type Action, runAll, type Statement } from './frame.ts';
 import type { Variable } from './names.ts';
 import type { Compiled, Parser } from './parser.ts';
 
@@ -13,9 +12,16 @@ interface Branch {
   readonly body: readonly Statement[];
 }
 
-function* chooseBranch(frame: Frame, branches: readonly Branch[]): Task<readonly Statement[] | undefined> {
-  for (const { condition, body } of branches) if ((yield* condition.evaluateAs(frame, BOOLEAN)) === true) return body;
-  return undefined;
+/** Runs the first branch whose condition holds, or else `otherwise`. */
+function branching(branches: readonly Branch[], otherwise: () => readonly Statement[] | undefined): Action {
+  return function* (frame) {
+    for (let position = 0; position < branches.length; position++) {
+      const { condition, body } = branches[position];
+      if (condition.testAtOnce(frame) ?? (yield* condition.test(frame))) return yield* runAll(frame, body);
+    }
+    const body = otherwise();
+    return body && (yield* runAll(frame, body));
+  };
 }
 
 function readBranch(parser: Parser, condition = parser.expression('then')): Branch {
@@ -29,13 +35,7 @@ export function readIf(parser: Parser): Compiled {
   while (tokens.accept(...(branches.length === 0 ? ['if'] : ['elsif', 'elseif']))) branches.push(readBranch(parser));
   const otherwise = tokens.accept('else') && parser.statements();
   tokens.expect('end', 'if');
-  return {
-    name: 'IF',
-    *run(frame) {
-      const body = (yield* chooseBranch(frame, branches)) ?? otherwise;
-      return body && (yield* runAll(frame, body));
-    },
-  };
+  return { name: 'IF', run: branching(branches, () => otherwise) };
 }
 
 /** The values after WHEN, as a test of the operand, which a record holds since only a run tells its type. */
@@ -61,6 +61,10 @@ export function readCase(parser: Parser): Compiled {
   } while (tokens.peek() === 'when');
   const otherwise = tokens.accept('else') && parser.statements();
   tokens.expect('end', 'case');
+  const choose = branching(branches, () => {
+    if (otherwise) return otherwise;
+    throw new PgError('case_not_found', 'case not found', { hint: 'CASE statement is missing ELSE part.' });
+  });
   return {
     name: 'CASE',
     *run(frame) {
@@ -68,10 +72,7 @@ export function readCase(parser: Parser): Compiled {
         const { datum, as } = yield* operand.evaluate(frame);
         frame.values[holder.slot] = { type: TYPE.record, values: [datum], fields: [{ name: 'value', ...typeOf(as) }] };
       }
-      const body = (yield* chooseBranch(frame, branches)) ?? otherwise;
-      if (!body)
-        throw new PgError('case_not_found', 'case not found', { hint: 'CASE statement is missing ELSE part.' });
-      return yield* runAll(frame, body);
+      return yield* choose(frame);
     },
   };
 }

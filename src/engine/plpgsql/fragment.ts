@@ -7,18 +7,21 @@ import type { Node } from '../../sql/index.ts';
 import { bindQuery } from '../binder/bind.ts';
 import type { BindEnvironment } from '../binder/environment.ts';
 import { fieldOf } from '../binder/record-fields.ts';
-import { typed, typeOf } from '../bound/build.ts';
+import { BOOLEAN, typed, typeOf } from '../bound/build.ts';
 import type { Expression, Typed } from '../bound/expression.ts';
+import { compileDirectRowFunction } from '../codegen/compile.ts';
 import { atLocation, PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import {
   Bound,
   compileOverParameters,
+  overParameters,
   pointInto,
   refuseInStableFunction,
   soleExpression,
   writingCommand,
 } from '../routines/body.ts';
+import type { Session } from '../runtime/session.ts';
 import type { PreparedStatement, StatementResult } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Datum, RecordValue, Row } from '../types/datum.ts';
@@ -77,11 +80,18 @@ export class VariableBinder {
     return true;
   }
 
+  /** Stops the frame from changing in place the arrays that have been named. */
+  shareArrays(): void {
+    const { ownArrays } = this.frame;
+    if (ownArrays) for (const { slot } of this.used) ownArrays.delete(slot);
+  }
+
   reference(variable: Variable, field: string | undefined, location?: number): Expression {
     const record = variable.type === TYPE.record ? (this.frame.values[variable.slot] as RecordValue | null) : undefined;
     const shape = record && { type: record.type, fields: record.fields };
     if (shape !== undefined && !this.used.has(variable)) this.shapes.push({ slot: variable.slot, shape });
     this.used.add(variable);
+    this.frame.ownArrays?.delete(variable.slot);
     const as = shape ? { ...typed(shape.type), fields: shape.fields } : typeOf(variable);
     const whole: Expression = { kind: 'parameter', index: variable.slot, name: variable.name, location, ...as };
     if (field === undefined) return whole;
@@ -96,10 +106,29 @@ export class VariableBinder {
   }
 }
 
+interface SimpleExpression {
+  readonly as: Typed;
+  /** Exactly one of these two is present. */
+  readonly direct?: (values: Row) => Row;
+  readonly task?: (values: Row) => Task<Row>;
+  /** Whether its result, or a function that it calls, could keep hold of an array that it reads. */
+  readonly mayKeepArrays: boolean;
+}
+
+/** Booleans, numbers, strings, dates and intervals. */
+const SCALAR_CATEGORIES = 'BNSDT';
+
+function compileSimple(session: Session, expression: Expression): SimpleExpression {
+  const direct = compileDirectRowFunction(session, [overParameters(expression)]);
+  const isScalar = SCALAR_CATEGORIES.includes(session.catalog.get('type', expression.type).category);
+  const task = direct ? undefined : compileOverParameters(session, expression);
+  return { as: typeOf(expression), direct, task, mayKeepArrays: !direct || !isScalar };
+}
+
 interface Plan {
   readonly binder: VariableBinder;
   /** Present if the fragment is an expression that needs no executor. */
-  readonly simple?: { readonly as: Typed; readonly compute: (values: Row) => Task<Row> };
+  readonly simple?: SimpleExpression;
   statement?: PreparedStatement;
 }
 
@@ -139,15 +168,33 @@ export class Fragment {
 
   /** The value of an expression. */
   *evaluate(frame: Frame): Task<Value> {
-    const { simple } = this.plans.for(frame);
+    const { simple, binder } = this.plans.for(frame);
     if (!simple) return yield* this.evaluateAsQuery(frame);
-    return { datum: (yield* simple.compute(frame.values))[0], as: simple.as };
+    if (simple.mayKeepArrays) binder.shareArrays();
+    const row = simple.task ? yield* simple.task(frame.values) : simple.direct?.(frame.values);
+    return { datum: row?.[0] ?? null, as: simple.as };
   }
 
   *evaluateAs(frame: Frame, wanted: Typed): Task<Datum> {
-    const { simple } = this.plans.for(frame);
-    if (simple && isAlready(simple.as, wanted)) return (yield* simple.compute(frame.values))[0];
-    return yield* convert(this.program.session, yield* this.evaluate(frame), wanted);
+    const value = yield* this.evaluate(frame);
+    return isAlready(value.as, wanted) ? value.datum : yield* convert(this.program.session, value, wanted);
+  }
+
+  /** The same without the cost of a task. Undefined, with nothing computed, if that needs one. */
+  evaluateAtOnce(frame: Frame, wanted: Typed): Datum | undefined {
+    const { simple, binder } = this.plans.for(frame);
+    if (!simple?.direct || !isAlready(simple.as, wanted)) return undefined;
+    if (simple.mayKeepArrays) binder.shareArrays();
+    return simple.direct(frame.values)[0];
+  }
+
+  *test(frame: Frame): Task<boolean> {
+    return (yield* this.evaluateAs(frame, BOOLEAN)) === true;
+  }
+
+  testAtOnce(frame: Frame): boolean | undefined {
+    const value = this.evaluateAtOnce(frame, BOOLEAN);
+    return value === undefined ? undefined : value === true;
   }
 
   /** The statement, ready for `frame.values`. It also puts it in the frame's CONTEXT, for the caller to clear. */
@@ -155,6 +202,7 @@ export class Fragment {
     const { node, text, activity } = this.source;
     const plan = this.plans.for(frame);
     frame.activity = activity;
+    plan.binder.shareArrays();
     if (!plan.statement) {
       if (this.program.readOnly) refuseInStableFunction(writingCommand(node));
       plan.statement = this.program.session.prepare({
@@ -181,7 +229,7 @@ export class Fragment {
     if (!('SelectStmt' in node) || node.SelectStmt.fromClause) return undefined;
     try {
       const expression = soleExpression(bindQuery(session, node, binder.environment).query);
-      return expression && { as: typeOf(expression), compute: compileOverParameters(session, expression) };
+      return expression && compileSimple(session, expression);
     } catch (error) {
       throw pointInto(error, text);
     }

@@ -19,6 +19,8 @@ export interface Statement {
   /** Where it is, as an error's CONTEXT says it: `line 3 at RAISE`. */
   readonly place: string;
   readonly run: Action;
+  /** Does the same without the cost of a task, or does nothing and gives false. */
+  readonly runAtOnce?: (frame: Frame) => boolean;
 }
 
 /** What the statements of one compiled body share. */
@@ -58,6 +60,8 @@ export class Frame {
   /** The error whose handler is running. */
   handling: PgError | undefined = undefined;
   openSubtransactions = 0;
+  /** By slot, the arrays that only their variable holds. */
+  ownArrays: Map<number, Datum> | undefined = undefined;
   /** The loops over rows that are running. Each must take its remaining rows before the transaction ends. */
   readonly openLoops: { hold(): Task<void> }[] = [];
 
@@ -96,8 +100,9 @@ export function* runAll(frame: Frame, statements: readonly Statement[]): Task<Ju
   const { place } = frame;
   let jump: Jump | undefined;
   for (let position = 0; position < statements.length && !jump; position++) {
-    frame.place = statements[position].place;
-    jump = yield* statements[position].run(frame);
+    const statement = statements[position];
+    frame.place = statement.place;
+    if (!statement.runAtOnce?.(frame)) jump = yield* statement.run(frame);
   }
   frame.place = place;
   return jump;

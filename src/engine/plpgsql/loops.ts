@@ -1,5 +1,4 @@
 /** LOOP, WHILE, EXIT and CONTINUE, and what all loops share. */
-import { BOOLEAN } from '../bound/build.ts';
 import { type Jump, runAll, type Statement } from './frame.ts';
 import { entriesOf } from './names.ts';
 import type { Compiled, Parser } from './parser.ts';
@@ -39,7 +38,7 @@ export function readLoop(parser: Parser, label: string | undefined): Compiled {
   return {
     name: condition ? 'WHILE' : 'LOOP',
     *run(frame) {
-      while (!condition || (yield* condition.evaluateAs(frame, BOOLEAN)) === true) {
+      while (!condition || (condition.testAtOnce(frame) ?? (yield* condition.test(frame)))) {
         const jump = yield* runAll(frame, body.statements);
         if (body.isEndedBy(jump)) return body.remainderOf(jump);
       }
@@ -76,7 +75,7 @@ export function readExit(parser: Parser): Compiled {
   return {
     name: kind.toUpperCase(),
     *run(frame) {
-      return !condition || (yield* condition.evaluateAs(frame, BOOLEAN)) === true ? jump : undefined;
+      return !condition || (condition.testAtOnce(frame) ?? (yield* condition.test(frame))) ? jump : undefined;
     },
   };
 }

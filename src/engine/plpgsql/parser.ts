@@ -11,15 +11,14 @@ import { isRowType } from '../schema/type-info.ts';
 import { grammarError } from '../server/grammar-errors.ts';
 import { withStandardStrings } from '../server/legacy-strings.ts';
 import { EXPRESSION_PREFIX, Fragment } from './fragment.ts';
-import type { Action, Program, Statement } from './frame.ts';
+import type { Program, Statement } from './frame.ts';
 import { type Names, resolveName, type Variable } from './names.ts';
 import { Tokens } from './tokens.ts';
 import type { Place } from './values.ts';
 
 /** A statement as its reader gives it. `name` is what CONTEXT calls it. */
-export interface Compiled {
+export interface Compiled extends Omit<Statement, 'place'> {
   readonly name: string;
-  readonly run: Action;
 }
 
 export type StatementReader = (parser: Parser, label: string | undefined) => Compiled;

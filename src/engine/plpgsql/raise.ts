@@ -1,5 +1,4 @@
 /** RAISE and ASSERT. */
-import { BOOLEAN } from '../bound/build.ts';
 import { PgError } from '../errors.ts';
 import { SQLSTATES } from '../facts/sqlstates.ts';
 import type { NoticeSeverity } from '../runtime/session.ts';
@@ -126,8 +125,7 @@ export function readAssert(parser: Parser): Compiled {
   return {
     name: 'ASSERT',
     *run(frame) {
-      if (!session.settings.isOn('plpgsql.check_asserts') || (yield* condition.evaluateAs(frame, BOOLEAN)) === true)
-        return undefined;
+      if (!session.settings.isOn('plpgsql.check_asserts') || (yield* condition.test(frame))) return undefined;
       const text = message && textOf(session, yield* message.evaluate(frame));
       throw new PgError('assert_failure', text ?? 'assertion failed');
     },

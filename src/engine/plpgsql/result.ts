@@ -80,7 +80,9 @@ export function* resultOf(frame: Frame, value: Value, message: string): Task<Dat
   return yield* checkDomain(session, record, result.as.type);
 }
 
-export function resultOfOutputs({ program, values }: Frame): Datum {
+export function resultOfOutputs(frame: Frame): Datum {
+  const { program, values } = frame;
+  frame.ownArrays = undefined;
   const { outputs, role, fields } = program.result;
   if (outputs.length === 1 && role !== 'procedure') return values[outputs[0].slot];
   return { type: TYPE.record, values: outputs.map(({ slot }) => values[slot]), fields };

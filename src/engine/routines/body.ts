@@ -113,12 +113,16 @@ export function soleExpression(query: Query): Expression | undefined {
   return findOperand(expression, needsExecutor) ? undefined : expression;
 }
 
-/** Compiles an expression as a function of its parameters. It gives a row of one value. */
-export function compileOverParameters(session: Session, expression: Expression): (parameters: Row) => Task<Row> {
-  const overRow = replaceExpressions(expression, (node) =>
+/** The expression with its parameters as the columns of OWN_ROW. */
+export function overParameters(expression: Expression): Expression {
+  return replaceExpressions(expression, (node) =>
     node.kind === 'parameter' ? columnOf(OWN_ROW, node.index + 1, node) : undefined,
   );
-  return compileRowFunction(session, [overRow]);
+}
+
+/** Compiles an expression as a function of its parameters. It gives a row of one value. */
+export function compileOverParameters(session: Session, expression: Expression): (parameters: Row) => Task<Row> {
+  return compileRowFunction(session, [overParameters(expression)]);
 }
 
 /** Holds something that was bound, until anything that binding depends on changes. */

@@ -60,7 +60,8 @@ function copyCovering(array: ArrayValue, window: readonly Dimension[]): ArrayVal
   const lower = Math.min(dimensions[0].lower, window[0].lower);
   const grown = [{ lower, length: Math.max(upperBound(dimensions[0]), upperBound(window[0])) - lower + 1 }];
   const size = checkedSize(grown);
-  const copy: Datum[] = new Array(dimensions[0].lower - lower).fill(null).concat(elements);
+  const gap = dimensions[0].lower - lower;
+  const copy: Datum[] = gap === 0 ? elements.slice() : new Array(gap).fill(null).concat(elements);
   while (copy.length < size) copy.push(null);
   return { elementType, dimensions: grown, elements: copy };
 }

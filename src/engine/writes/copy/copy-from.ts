@@ -148,14 +148,17 @@ class Load {
   private *insertRows(source: ByteSource): Task<void> {
     const { writing, reader, filter } = this;
     const { target } = writing;
+    let row = target.emptyRow();
     for (let turn = 1; ; turn++) {
-      const row = target.emptyRow();
       const outcome = reader.read(row);
       if (outcome === 'row') {
         if (this.impliedDefaults.length > 0 || reader.defaulted.length > 0) yield* this.fillDefaults(row);
-        if (!filter || (yield* filter(row))[0] === true) {
-          this.offered++;
-          if (!insertAtOnce(writing, row)) yield* insertRow(writing, row);
+        const isWanted = !filter || (yield* filter(row))[0] === true;
+        if (isWanted) this.offered++;
+        if (isWanted && !insertAtOnce(writing, row)) {
+          yield* insertRow(writing, row);
+          // A trigger or an event may have kept this one.
+          row = target.emptyRow();
         }
       } else if (outcome === 'more') yield* reader.refill(source);
       else if (outcome === 'rejected') this.countRejection();

@@ -1,17 +1,20 @@
 /**
  * Converts one column's fields. Loading is mostly this, so the common cases avoid making a string at all: a plain
- * integer or decimal is read from the bytes, and a short field that has been seen lately gets the value that it had then.
+ * integer, decimal or date is read from the bytes, and a short field that has been seen lately gets the value that it had then.
  */
 import { TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Column } from '../../schema/relation.ts';
 import { encodingOf } from '../../storage/encoding.ts';
+import { daysFromCivil, daysInMonth } from '../../types/datetime/calendar.ts';
 import type { Datum, Oid } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import type { LineSplitter } from './line-splitter.ts';
 
 const ZERO = 48;
+const HYPHEN = 45;
 const DOT = 46;
+const ISO_DATE_LENGTH = 10;
 const EXACT_DIGITS = 15;
 
 /** How many digits always fit the type. */
@@ -36,6 +39,14 @@ function digitsAt(bytes: Buffer, start: number, end: number, skipped: number): n
   return value;
 }
 
+function isoDateAt(bytes: Buffer, start: number): number | undefined {
+  const year = digitsAt(bytes, start, start + 4, -1);
+  const month = digitsAt(bytes, start + 5, start + 7, -1);
+  const day = digitsAt(bytes, start + 8, start + ISO_DATE_LENGTH, -1);
+  const isPlain = bytes[start + 4] === HYPHEN && bytes[start + 7] === HYPHEN && year > 0 && month > 0 && month <= 12;
+  return isPlain && day > 0 && day <= daysInMonth(year, month) ? daysFromCivil(year, month, day) : undefined;
+}
+
 function memoSlot(bytes: Buffer, start: number, end: number): number {
   let hash = 0x811c9dc5 | 0;
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
@@ -45,6 +56,7 @@ function memoSlot(bytes: Buffer, start: number, end: number): number {
 export class FieldParser {
   private readonly parseText: (text: string, typmod: number) => Datum;
   private readonly typmod: number;
+  private readonly isDate: boolean;
   /** The most bytes of a number that cannot overflow the column; 0 for other types. */
   private readonly numberLength: number;
   /** Of a numeric(p, s) column; otherwise -1. */
@@ -57,6 +69,7 @@ export class FieldParser {
     const { type, typmod } = column;
     this.parseText = behaviourOf(session, type).parse;
     this.typmod = typmod;
+    this.isDate = type === TYPE.date;
     this.scale = (type === TYPE.numeric ? encodingOf(session.catalog, column).scale : undefined) ?? -1;
     const precision = (typmod - 4) >> 16;
     this.numberLength = this.scale < 0 ? (INTEGER_DIGITS[type] ?? 0) : Math.min(precision, EXACT_DIGITS);
@@ -70,6 +83,8 @@ export class FieldParser {
       const number = this.numberAt(bytes, start, end);
       if (number !== undefined) return number;
     }
+    const days = this.isDate && end - start === ISO_DATE_LENGTH ? isoDateAt(bytes, start) : undefined;
+    if (days !== undefined) return days;
     const { memo } = this;
     if (!memo || end - start > LONGEST_REMEMBERED || splitter.encoded[field]) return this.parseAfresh(splitter, field);
     const slot = memoSlot(bytes, start, end);

@@ -1,0 +1,46 @@
+/**
+ * `a[i] := value`. Values are immutable, so this copies the array, and filling one in a loop would take quadratic time.
+ * But a frame remembers the copy that it made, and changes it in place for as long as no SQL can have kept hold of it.
+ */
+import { typed } from '../bound/build.ts';
+import { TYPE } from '../facts/oids.ts';
+import { assignElement } from '../types/array-subscript.ts';
+import type { ArrayValue, Datum, Oid } from '../types/datum.ts';
+import type { Fragment } from './fragment.ts';
+import type { Action } from './frame.ts';
+import type { Variable } from './names.ts';
+
+interface OwnArray {
+  dimensions: ArrayValue['dimensions'];
+  readonly elements: Datum[];
+}
+
+const SUBSCRIPT = typed(TYPE.int4);
+
+/** False unless the element exists, or comes just after the last one. */
+function setInPlace(array: OwnArray, subscript: number, value: Datum): boolean {
+  const [{ lower, length }] = array.dimensions;
+  const offset = subscript - lower;
+  if (offset < 0 || offset > length || subscript === 2 ** 31 - 1) return false;
+  array.elements[offset] = value;
+  if (offset === length) array.dimensions = [{ lower, length: length + 1 }];
+  return true;
+}
+
+export function elementAssignment(variable: Variable, elementType: Oid, index: Fragment, source: Fragment): Action {
+  const { slot, typmod } = variable;
+  const element = typed(elementType, typmod);
+  return function* (frame) {
+    const position = index.evaluateAtOnce(frame, SUBSCRIPT);
+    const subscript = (position === undefined ? yield* index.evaluateAs(frame, SUBSCRIPT) : position) as number | null;
+    const known = source.evaluateAtOnce(frame, element);
+    const value = known === undefined ? yield* source.evaluateAs(frame, element) : known;
+    const array = frame.values[slot] as ArrayValue | null;
+    const isOwn = array !== null && frame.ownArrays?.get(slot) === array;
+    if (isOwn && subscript !== null && setInPlace(array as OwnArray, subscript, value)) return undefined;
+    frame.values[slot] = assignElement(array, elementType, [subscript], value);
+    frame.ownArrays ??= new Map();
+    frame.ownArrays.set(slot, frame.values[slot]);
+    return undefined;
+  };
+}
