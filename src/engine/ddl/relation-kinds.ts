@@ -3,7 +3,7 @@ import type { Catalog } from '../schema/catalog.ts';
 import type { Relation } from '../schema/relation.ts';
 
 /** pg_class.relkind. */
-export type RelationKind = 'r' | 'p' | 'f' | 'v' | 'm' | 'i' | 'I' | 'S' | 'c';
+export type RelationKind = 'r' | 'p' | 'f' | 'v' | 'm' | 'i' | 'I' | 'S' | 'c' | 't';
 
 const PLURALS: Readonly<Record<RelationKind, string>> = {
   r: 'tables',
@@ -15,6 +15,7 @@ const PLURALS: Readonly<Record<RelationKind, string>> = {
   I: 'partitioned indexes',
   S: 'sequences',
   c: 'composite types',
+  t: 'TOAST tables',
 };
 
 const KINDS = { view: 'v', materializedView: 'm', sequence: 'S', composite: 'c' } as const;

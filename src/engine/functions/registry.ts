@@ -6,7 +6,7 @@ import { trigramFunctions } from '../extensions/trigrams.ts';
 import { uuidOsspFunctions } from '../extensions/uuid-ossp.ts';
 import { vectorFunctions } from '../extensions/vector/functions.ts';
 import { LANGUAGE } from '../facts/oids.ts';
-import { definitionFunctions } from '../pg-catalog/functions/definitions.ts';
+import { catalogFunctions } from '../pg-catalog/functions/family.ts';
 import { builtinObjects } from '../schema/builtin-objects.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Routine } from '../schema/signature.ts';
@@ -65,11 +65,11 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   btreeGistFunctions,
   byteaFunctions,
   byteSizeFunctions,
+  catalogFunctions,
   circleFunctions,
   citextFunctions,
   conversionFunctions,
   datetimeFunctions,
-  definitionFunctions,
   enumFunctions,
   eventTriggerFunctions,
   exactStatistics,

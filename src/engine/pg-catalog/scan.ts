@@ -1,10 +1,13 @@
 import { unsupported } from '../errors.ts';
+import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
 import { PG_CATALOG } from '../schema/object-base.ts';
-import type { SystemRelation } from '../schema/relation.ts';
+import type { Column, SystemRelation } from '../schema/relation.ts';
 import type { Datum, Row } from '../types/datum.ts';
+import { INFORMATION_SCHEMA_RELATIONS } from './information-schema/relations.ts';
+import { nodeTreeText } from './node-tree.ts';
 import { PG_CATALOG_RELATIONS } from './relations.ts';
-import type { SystemTable } from './system-table.ts';
+import type { RowTable, SystemTable } from './system-table.ts';
 
 export interface SystemScan {
   /** The columns that are read. Others may be left null. */
@@ -23,8 +26,10 @@ export interface SystemStatistics {
 
 const USUAL_ROW_COUNT = 100;
 
-function tableOf(relation: SystemRelation): SystemTable {
-  const table = relation.namespace === PG_CATALOG ? PG_CATALOG_RELATIONS[relation.name] : undefined;
+function tableOf(relation: SystemRelation): SystemTable | RowTable {
+  const table = (relation.namespace === PG_CATALOG ? PG_CATALOG_RELATIONS : INFORMATION_SCHEMA_RELATIONS)[
+    relation.name
+  ];
   if (!table) throw unsupported(`the system relation ${relation.name}`);
   return table;
 }
@@ -43,24 +48,32 @@ function itemsOf(
   return best ? best.key.find(session, best.value as never) : table.items(session);
 }
 
+type Reader = (item: never, session: Session) => Datum | undefined;
+
+function readerOf(table: SystemTable, { name, type }: Column): Reader {
+  const value = table.columns[name];
+  if (value === undefined && !table.sparse) throw new Error(`the catalog column ${name} has no definition`);
+  if (typeof value !== 'function') return () => value;
+  return type === TYPE.pg_node_tree ? (item, session) => nodeTreeText(value(item, session)) : value;
+}
+
 export function* scanSystemRelation(session: Session, relation: SystemRelation, scan: SystemScan): Iterable<Row> {
   const table = tableOf(relation);
-  const read = scan.attnums.flatMap((attnum) => {
-    const name = relation.columns[attnum - 1]?.name;
-    if (name === undefined) return [];
-    if (!Object.hasOwn(table.columns, name)) throw new Error(`${relation.name}.${name} has no definition`);
-    return { index: attnum - 1, value: table.columns[name] };
-  });
+  if ('rows' in table) return yield* table.rows(session);
+  const readers = scan.attnums
+    .filter((attnum) => attnum > 0)
+    .map((attnum) => ({ index: attnum - 1, read: readerOf(table, relation.columns[attnum - 1]) }));
   for (const item of itemsOf(session, relation, table, scan)) {
     const row: Row = new Array(relation.columns.length).fill(null);
-    for (const { index, value } of read)
-      row[index] = typeof value === 'function' ? (value(item as never, session) ?? null) : value;
+    for (const { index, read } of readers) row[index] = read(item as never, session) ?? null;
     yield row;
   }
 }
 
 export function systemStatistics(session: Session, relation: SystemRelation): SystemStatistics {
-  const { estimate, keys = {} } = tableOf(relation);
+  const table = tableOf(relation);
+  if ('rows' in table) return { rowCount: USUAL_ROW_COUNT, keys: new Map() };
+  const { estimate, keys = {} } = table;
   const keyed = relation.columns.flatMap(({ name, attnum }) =>
     Object.hasOwn(keys, name) ? [[attnum, keys[name].rows] as const] : [],
   );

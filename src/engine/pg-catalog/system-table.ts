@@ -4,7 +4,7 @@
  */
 import type { Session } from '../runtime/session.ts';
 import type { ObjectKind, ObjectOf } from '../schema/object.ts';
-import type { Datum, Oid } from '../types/datum.ts';
+import type { Datum, Oid, Row } from '../types/datum.ts';
 
 /** Finds the items that have one value in a column, without listing them all. It may give others too. */
 export interface Key<Item> {
@@ -28,10 +28,12 @@ export type Columns<Item> = Readonly<Record<string, ColumnValue<Item>>>;
 
 export interface SystemTable<Item = never> extends ItemSource<unknown> {
   readonly columns: Columns<Item>;
+  /** Columns without a definition are null, as most of the standard's are. */
+  readonly sparse?: boolean;
 }
 
 /** By the relation's name. */
-export type SystemTables = Readonly<Record<string, SystemTable>>;
+export type SystemTables = Readonly<Record<string, SystemTable | RowTable>>;
 
 export function systemTable<Item>(source: ItemSource<Item>, columns: Columns<Item>): SystemTable {
   return { ...source, columns };
@@ -42,12 +44,12 @@ export const uniqueKey = <Item>(find: Key<Item>['find']): Key<Item> => ({ rows: 
 export function objectByOid<Kind extends ObjectKind>(kind: Kind): Key<ObjectOf<Kind>> {
   return uniqueKey(({ catalog }, oid: Oid) => {
     const object = catalog.find(kind, oid);
-    return object ? [object] : [];
+    return object && !object.unlisted ? [object] : [];
   });
 }
 
 export function objectsByName<Kind extends ObjectKind>(kind: Kind): Key<ObjectOf<Kind>> {
-  return uniqueKey(({ catalog }, name: string) => catalog.named(kind, name));
+  return uniqueKey(({ catalog }, name: string) => catalog.named(kind, name).filter(({ unlisted }) => !unlisted));
 }
 
 /** Every object of one kind. `keys` is by default its OID, in the column `oid`. */
@@ -82,4 +84,47 @@ export function partsOf<Whole, Item>(
     estimate: estimate && ((session) => estimate(session) * share),
     keys: Object.fromEntries(keys),
   };
+}
+
+/** The items of another source that pass a test. `share` is the usual fraction. */
+export function someOf<Whole, Item extends Whole>(
+  source: ItemSource<Whole>,
+  share: number,
+  test: (whole: Whole, session: Session) => whole is Item,
+): ItemSource<Item>;
+export function someOf<Item>(
+  source: ItemSource<Item>,
+  share: number,
+  test: (item: Item, session: Session) => boolean,
+): ItemSource<Item>;
+export function someOf<Item>(source: ItemSource<Item>, share: number, test: (item: Item, session: Session) => boolean) {
+  return partsOf(source, share, (item, session) => (test(item, session) ? [item] : []));
+}
+
+/** Items that are few, or that no key finds. */
+export const listed = <Item>(items: ItemSource<Item>['items']): ItemSource<Item> => ({ items });
+
+/** Finds items by a value, through a map that is built once for each version of the catalog. */
+export function mappedKey<Item>(
+  items: ItemSource<Item>['items'],
+  rows: number,
+  keyOf: (item: Item) => Datum,
+): Key<Item> {
+  function group(session: Session): Map<Datum, Item[]> {
+    const groups = new Map<Datum, Item[]>();
+    for (const item of items(session)) {
+      const key = keyOf(item);
+      if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+    }
+    return groups;
+  }
+  return {
+    rows,
+    find: (session, value: Datum) => session.catalog.derive(group, () => group(session)).get(value) ?? [],
+  };
+}
+
+/** A relation whose rows another part of the engine makes whole, in the order of the columns. */
+export interface RowTable {
+  rows(session: Session): Iterable<Row>;
 }

@@ -22,3 +22,9 @@ const vector = (elementType: Oid, elements: readonly number[]): ArrayValue => ({
 
 export const int2vector = (elements: readonly number[]) => vector(TYPE.int2, elements);
 export const oidvector = (elements: readonly Oid[]) => vector(TYPE.oid, elements);
+
+/** The two sides of `name=value`. */
+export function splitOption(option: string): [name: string, value: string | null] {
+  const equals = option.indexOf('=');
+  return equals < 0 ? [option, null] : [option.slice(0, equals), option.slice(equals + 1)];
+}

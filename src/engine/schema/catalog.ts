@@ -7,8 +7,9 @@ import { PgError } from '../errors.ts';
 import type { Oid } from '../types/datum.ts';
 import { builtinObjects } from './builtin-objects.ts';
 import { type CatalogChange, CatalogLayer, type LayerOfKind } from './catalog-layer.ts';
+import { findImplied } from './implied-objects.ts';
 import { isShared, type ObjectKind, type ObjectOf, type SchemaObject } from './object.ts';
-import { FIRST_USER_OID } from './object-base.ts';
+import { FIRST_USER_OID, isImplied } from './object-base.ts';
 import type { Link } from './object-links.ts';
 import { linkKey } from './object-set.ts';
 
@@ -56,7 +57,7 @@ export class Catalog {
   find<Kind extends ObjectKind>(kind: Kind, oid: Oid): ObjectOf<Kind> | undefined {
     const layer = this.pending.kinds.get(kind);
     const object = layer?.decided.has(oid) ? layer.objects.byOid.get(oid) : this.findCommitted(kind, oid);
-    return object as ObjectOf<Kind> | undefined;
+    return (object ?? (isImplied(oid) ? findImplied(this, kind, oid) : undefined)) as ObjectOf<Kind> | undefined;
   }
 
   /** For an OID that must exist. */

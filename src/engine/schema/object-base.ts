@@ -2,6 +2,9 @@ import type { Oid } from '../types/datum.ts';
 
 /** The first OID that a user's object gets. */
 export const FIRST_USER_OID = 16384;
+/** From here up, OIDs name the objects of implied-objects.ts. */
+export const FIRST_IMPLIED_OID = 2 ** 26;
+export const isImplied = (oid: Oid): boolean => oid >= FIRST_IMPLIED_OID;
 export const BOOTSTRAP_SUPERUSER: Oid = 10;
 export const PG_CATALOG: Oid = 11;
 /** As a grantee or a policy's role: everybody. */

@@ -46,7 +46,7 @@ function relationNoun(relation: Relation): string {
     case 'composite':
       return 'composite type';
     case 'system':
-      return relation.relkind === 'v' ? 'view' : 'table';
+      return { r: 'table', v: 'view', t: 'toast table' }[relation.relkind];
     default:
       return relation.form;
   }

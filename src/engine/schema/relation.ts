@@ -147,7 +147,8 @@ export interface CompositeRelation extends RelationBase {
 /** A table or view of pg_catalog or information_schema, whose rows are computed. */
 export interface SystemRelation extends RelationBase {
   readonly form: 'system';
-  readonly relkind: 'r' | 'v';
+  /** `t` is a TOAST table, which is always empty. */
+  readonly relkind: 'r' | 'v' | 't';
   readonly shared: boolean;
 }
 

@@ -10,6 +10,6 @@ export const SYSTEM_COLUMNS: readonly (RecordField & { readonly attnum: number }
 ).map(([name, attnum]) => ({ name, attnum, type: TYPES[name as keyof typeof TYPES], typmod: -1, collation: 0 }));
 
 export function hasSystemColumns(relation: Relation): boolean {
-  if (relation.form === 'system') return relation.relkind === 'r';
+  if (relation.form === 'system') return relation.relkind !== 'v';
   return relation.form === 'table' || relation.form === 'materializedView' || relation.form === 'sequence';
 }

@@ -15,7 +15,7 @@
  *   tid                                            number: block × 65,536 + offset
  *   bytea                                          Uint8Array
  *   a domain                                       as its base type
- *   pg_node_tree                                   the bound tree itself, for pg_get_expr to print
+ *   pg_node_tree                                   string: a serialised bound tree, for pg_get_expr to print
  *   others                                         an object, declared here or beside its type
  */
 export type Datum = null | boolean | number | bigint | string | object;

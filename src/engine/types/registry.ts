@@ -23,6 +23,7 @@ import { moneyTypes } from './numbers/money.ts';
 import { numericTypes } from './numbers/numeric-type.ts';
 import { rangeTypes } from './range/family.ts';
 import { recordTypes } from './record/family.ts';
+import { aclItemTypes } from './system/acl-item.ts';
 import { locationTypes } from './system/locations.ts';
 import { regTypes } from './system/reg-types.ts';
 import { snapshotTypes } from './system/snapshot.ts';
@@ -30,6 +31,7 @@ import { textTypes } from './text/text-types.ts';
 import { textSearchTypes } from './text-search/family.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
+  aclItemTypes,
   arrayTypes,
   bitTypes,
   booleanTypes,

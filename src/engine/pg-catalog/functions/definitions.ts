@@ -1,5 +1,4 @@
 /** The pg_get_*def functions. Each gives null for an OID that is not of its kind of object. */
-import type { Expression } from '../../bound/expression.ts';
 import { constraintDefinition } from '../../deparse/definitions/constraint.ts';
 import { indexColumnText, indexDefinition } from '../../deparse/definitions/index-definition.ts';
 import { partitionBoundText, partitionKeyDefinition } from '../../deparse/definitions/partition.ts';
@@ -17,27 +16,15 @@ import { triggerDefinition } from '../../deparse/definitions/trigger.ts';
 import { deparseExpression } from '../../deparse/deparse.ts';
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
-import { atSite, type FunctionFamily, type Implementation } from '../../functions/implementation.ts';
+import { atSite, type FunctionFamily } from '../../functions/implementation.ts';
 import type { Session } from '../../runtime/session.ts';
 import { splitNames } from '../../schema/names.ts';
-import type { ObjectKind, ObjectOf } from '../../schema/object.ts';
-import type { MaterializedView, PartitionBound, Relation, View } from '../../schema/relation.ts';
+import type { MaterializedView, Relation, View } from '../../schema/relation.ts';
 import { lookupRelation } from '../../schema/search-path.ts';
 import { getTable } from '../../schema/table-info.ts';
-import { type Datum, listToArray, type Oid } from '../../types/datum.ts';
-
-/** What a column of the type pg_node_tree holds, for pg_get_expr. */
-export type NodeTree = Expression | readonly Expression[] | PartitionBound;
-
-function describing<Kind extends ObjectKind, Rest extends unknown[]>(
-  kind: Kind,
-  describe: (session: Session, object: ObjectOf<Kind>, ...rest: Rest) => Datum | undefined,
-): Implementation {
-  return atSite(({ session }) => (oid: Oid, ...rest: unknown[]) => {
-    const object = session.catalog.find(kind, oid);
-    return (object && describe(session, object, ...(rest as Rest))) ?? null;
-  });
-}
+import { listToArray, type Oid } from '../../types/datum.ts';
+import { type NodeTree, readNodeTree } from '../node-tree.ts';
+import { describing } from './describing.ts';
 
 const isView = (relation: Relation): relation is View | MaterializedView => 'query' in relation;
 
@@ -76,6 +63,7 @@ function ruleText(session: Session, oid: Oid, pretty = false): string | null {
 function treeText(session: Session, tree: NodeTree, relation: Oid, pretty = false): string | null {
   const table = session.catalog.find('relation', relation);
   if (relation !== 0 && !table) return null;
+  if ('statements' in tree) throw new PgError('invalid_parameter_value', 'input is a query rather than an expression');
   if (!('kind' in tree))
     return tree.map((expression) => deparseExpression(session, expression, { table, pretty })).join(', ');
   if ('type' in tree) return deparseExpression(session, tree, { table, pretty });
@@ -86,11 +74,10 @@ function treeText(session: Session, tree: NodeTree, relation: Oid, pretty = fals
 
 export const definitionFunctions: FunctionFamily = {
   pg_get_constraintdef: describing('constraint', constraintDefinition),
-  pg_get_expr: atSite(
-    ({ session }) =>
-      (tree: NodeTree, relation: Oid, pretty?: boolean) =>
-        treeText(session, tree, relation, pretty),
-  ),
+  pg_get_expr: atSite(({ session }) => (text: string, relation: Oid, pretty?: boolean) => {
+    const tree = readNodeTree(text);
+    return tree ? treeText(session, tree, relation, pretty) : '';
+  }),
   pg_get_function_arg_default: describing('routine', (session, routine, position: number) => {
     const parameter = parametersOf(routine)[position - 1];
     return parameter && defaultText(session, parameter);

@@ -3,6 +3,7 @@ import type { Column, Relation } from '../../schema/relation.ts';
 import type { Type } from '../../schema/signature.ts';
 import { hasSystemColumns, SYSTEM_COLUMNS } from '../../schema/system-columns.ts';
 import { type Datum, listToArray } from '../../types/datum.ts';
+import { everyRelation } from '../relation-sources.ts';
 import { objectByOid, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { aclArray, textArray } from '../values.ts';
 
@@ -32,37 +33,34 @@ const ofType =
     return type ? read(type) : otherwise;
   };
 
-const pg_attribute = systemTable(
-  partsOf(objectsOf('relation', { attrelid: objectByOid('relation') }), 12, attributesOf),
-  {
-    attrelid: ({ relation }) => relation.oid,
-    attname: ({ column }) => column.name,
-    atttypid: ({ column }) => (column.dropped ? 0 : column.type),
-    attlen: ofType(({ length }) => length, -1),
-    attnum: ({ column }) => column.attnum,
-    atttypmod: ({ column }) => column.typmod,
-    attndims: ({ column }) => column.dimensions,
-    attbyval: ofType(({ byValue }) => byValue, false),
-    attalign: ofType(({ alignment }) => alignment, 'i'),
-    attstorage: ({ column }, { catalog }) => column.storage ?? catalog.find('type', column.type)?.storage ?? 'p',
-    attcompression: ({ column }) => column.compression ?? '',
-    attnotnull: ({ column }) => column.notNull,
-    atthasdef: ({ column }) => column.default !== undefined,
-    atthasmissing: ({ column }) => (column.missingValue ?? null) !== null,
-    attidentity: ({ column }) => (column.identity ? { always: 'a', byDefault: 'd' }[column.identity] : ''),
-    attgenerated: ({ column }) => column.generated?.[0] ?? '',
-    attisdropped: ({ column }) => column.dropped ?? false,
-    attislocal: ({ column }) => column.local,
-    attinhcount: ({ column }) => column.inheritCount,
-    attcollation: ({ column }) => column.collation,
-    attstattarget: ({ column }) => column.statisticsTarget,
-    attacl: ({ column }) => aclArray(column.acl),
-    attoptions: ({ column }) => textArray(column.options),
-    attfdwoptions: ({ column }) => textArray(column.foreignOptions),
-    attmissingval: ({ column: { type, missingValue = null } }) =>
-      missingValue === null ? null : listToArray(type, [missingValue]),
-  },
-);
+const pg_attribute = systemTable(partsOf(everyRelation({ attrelid: objectByOid('relation') }), 12, attributesOf), {
+  attrelid: ({ relation }) => relation.oid,
+  attname: ({ column }) => column.name,
+  atttypid: ({ column }) => (column.dropped ? 0 : column.type),
+  attlen: ofType(({ length }) => length, -1),
+  attnum: ({ column }) => column.attnum,
+  atttypmod: ({ column }) => column.typmod,
+  attndims: ({ column }) => column.dimensions,
+  attbyval: ofType(({ byValue }) => byValue, false),
+  attalign: ofType(({ alignment }) => alignment, 'i'),
+  attstorage: ({ column }, { catalog }) => column.storage ?? catalog.find('type', column.type)?.storage ?? 'p',
+  attcompression: ({ column }) => column.compression ?? '',
+  attnotnull: ({ column }) => column.notNull,
+  atthasdef: ({ column }) => column.default !== undefined,
+  atthasmissing: ({ column }) => (column.missingValue ?? null) !== null,
+  attidentity: ({ column }) => (column.identity ? { always: 'a', byDefault: 'd' }[column.identity] : ''),
+  attgenerated: ({ column }) => column.generated?.[0] ?? '',
+  attisdropped: ({ column }) => column.dropped ?? false,
+  attislocal: ({ column }) => column.local,
+  attinhcount: ({ column }) => column.inheritCount,
+  attcollation: ({ column }) => column.collation,
+  attstattarget: ({ column }) => column.statisticsTarget,
+  attacl: ({ column }) => aclArray(column.acl),
+  attoptions: ({ column }) => textArray(column.options),
+  attfdwoptions: ({ column }) => textArray(column.foreignOptions),
+  attmissingval: ({ column: { type, missingValue = null } }) =>
+    missingValue === null ? null : listToArray(type, [missingValue]),
+});
 
 const pg_attrdef = systemTable(
   partsOf(objectsOf('relation', { adrelid: objectByOid('relation') }), 1, (relation) =>

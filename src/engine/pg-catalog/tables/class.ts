@@ -1,28 +1,18 @@
+import { relationKindOf } from '../../ddl/relation-kinds.ts';
 import { ACCESS_METHOD } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
-import type { Catalog } from '../../schema/catalog.ts';
+import { internalTriggersOf, toastTableOid } from '../../schema/implied-objects.ts';
 import type { Relation, Table } from '../../schema/relation.ts';
 import { constraintsOf, indexesOf } from '../../schema/table-info.ts';
-import { namedObjects, objectByOid, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
+import { fileNumber } from '../functions/sizes.ts';
+import { everyRelation } from '../relation-sources.ts';
+import { objectByOid, objectsByName, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { aclArray, textArray } from '../values.ts';
+import { OLDEST_XID } from './cluster.ts';
 
-const RELKINDS = { view: 'v', materializedView: 'm', sequence: 'S', composite: 'c' } as const;
 const GLOBAL_TABLESPACE = 1664;
 
-export function relkindOf(catalog: Catalog, relation: Relation): string {
-  switch (relation.form) {
-    case 'system':
-      return relation.relkind;
-    case 'table':
-      return relation.foreign ? 'f' : relation.partitionKey ? 'p' : 'r';
-    case 'index':
-      return relkindOf(catalog, catalog.get('relation', relation.table)) === 'p' ? 'I' : 'i';
-    default:
-      return RELKINDS[relation.form];
-  }
-}
-
-const holdsRows = (relation: Relation, { catalog }: Session) => 'rm'.includes(relkindOf(catalog, relation));
+const holdsRows = (relation: Relation, { catalog }: Session) => 'rmt'.includes(relationKindOf(catalog, relation));
 
 const ofTable =
   <T>(read: (table: Table) => T | undefined, otherwise: T) =>
@@ -34,19 +24,10 @@ function parentsOf(relation: Relation): readonly number[] {
   return relation.form === 'table' ? relation.parents : [];
 }
 
-/** Foreign keys count: PostgreSQL enforces them with triggers, and psql looks for them only if this is true. */
-function hasTriggers({ oid }: Relation, { catalog }: Session): boolean {
-  const isTriggered = constraintsOf(catalog, oid).some(
-    ({ form, deferrable, enforced }) => enforced && (form === 'foreignKey' || deferrable),
-  );
-  return (
-    isTriggered ||
-    catalog.linked('trigger', 'subject', oid).length > 0 ||
-    catalog.linked('constraint', 'references', oid).length > 0
-  );
-}
+export const hasTriggers = ({ oid }: Relation, { catalog }: Session): boolean =>
+  catalog.linked('trigger', 'subject', oid).length > 0 || internalTriggersOf(catalog, oid).length > 0;
 
-const pg_class = systemTable(namedObjects('relation', 'relname'), {
+const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relname: objectsByName('relation') }), {
   oid: ({ oid }) => oid,
   relname: ({ name }) => name,
   relnamespace: ({ namespace }) => namespace,
@@ -54,23 +35,23 @@ const pg_class = systemTable(namedObjects('relation', 'relname'), {
   reloftype: ofTable(({ ofType }) => ofType, 0),
   relowner: ({ owner }) => owner,
   relam: (relation, session) => relation.accessMethod ?? (holdsRows(relation, session) ? ACCESS_METHOD.heap : 0),
-  relfilenode: (relation, { catalog }) =>
-    'storage' in relation && 'rmiS'.includes(relkindOf(catalog, relation)) ? relation.storage : 0,
+  relfilenode: (relation, session) => fileNumber(session, relation),
   reltablespace: (relation) =>
     relation.tablespace ?? (relation.form === 'system' && relation.shared ? GLOBAL_TABLESPACE : 0),
   relpages: 0,
   reltuples: -1,
   relallvisible: 0,
   relallfrozen: 0,
-  reltoastrelid: 0,
-  relhasindex: ({ oid }, { catalog }) => indexesOf(catalog, oid).length > 0,
+  reltoastrelid: (relation, { catalog }) => toastTableOid(catalog, relation),
+  relhasindex: (relation, { catalog }) =>
+    indexesOf(catalog, relation.oid).length > 0 || relationKindOf(catalog, relation) === 't',
   relisshared: (relation) => relation.form === 'system' && relation.shared,
   relpersistence: ({ persistence }) => persistence[0],
-  relkind: (relation, { catalog }) => relkindOf(catalog, relation),
+  relkind: (relation, { catalog }) => relationKindOf(catalog, relation),
   relnatts: ({ columns }) => columns.length,
   relchecks: ({ oid }, { catalog }) => constraintsOf(catalog, oid).filter(({ form }) => form === 'check').length,
   relhasrules: (relation, { catalog }) =>
-    'vm'.includes(relkindOf(catalog, relation)) || catalog.linked('rule', 'subject', relation.oid).length > 0,
+    'vm'.includes(relationKindOf(catalog, relation)) || catalog.linked('rule', 'subject', relation.oid).length > 0,
   relhastriggers: hasTriggers,
   relhassubclass: ({ oid }, { catalog }) => catalog.linked('relation', 'parent', oid).length > 0,
   relrowsecurity: ofTable(({ rowSecurity }) => rowSecurity, false),
@@ -85,8 +66,8 @@ const pg_class = systemTable(namedObjects('relation', 'relname'), {
   relispartition: (relation) =>
     relation.form === 'table' ? relation.partitionBound !== undefined : parentsOf(relation).length > 0,
   relrewrite: 0,
-  relfrozenxid: 0,
-  relminmxid: 0,
+  relfrozenxid: (relation, session) => (holdsRows(relation, session) ? OLDEST_XID : 0),
+  relminmxid: (relation, session) => Number(holdsRows(relation, session)),
   relacl: ({ acl }) => aclArray(acl),
   reloptions: ({ options }) => textArray(options),
   relpartbound: (relation) => (relation.form === 'table' ? relation.partitionBound : null),

@@ -1,8 +1,9 @@
 import type { Session } from '../../runtime/session.ts';
+import { referencedPartitionCopies } from '../../schema/implied-objects.ts';
 import type { Constraint, ForeignKey } from '../../schema/relation.ts';
 import { constraintsOf } from '../../schema/table-info.ts';
 import type { Datum, Oid } from '../../types/datum.ts';
-import { objectByOid, objectsByName, objectsOf, type SystemTables, systemTable } from '../system-table.ts';
+import { type ItemSource, mappedKey, objectByOid, type SystemTables, systemTable } from '../system-table.ts';
 import { attnumArray, oidArray } from '../values.ts';
 
 const FORMS = {
@@ -35,19 +36,37 @@ const sameSideOperators = (side: 'left' | 'right') =>
     ),
   );
 
-const bySubject = { rows: 4, find: ({ catalog }: Session, subject: Oid) => constraintsOf(catalog, subject) };
+const withCopies = ({ catalog }: Session, stored: readonly Constraint[]): Constraint[] =>
+  stored.flatMap((constraint) => [constraint, ...referencedPartitionCopies(catalog, constraint)]);
 
-const constraints = objectsOf('constraint', {
-  oid: objectByOid('constraint'),
-  conname: objectsByName('constraint'),
-  // 0 stands for every constraint of the other kind of subject.
-  conrelid: {
-    ...bySubject,
-    find: (session, oid: Oid) => (oid ? bySubject.find(session, oid) : session.catalog.all('constraint')),
+const allConstraints = (session: Session): Constraint[] =>
+  session.catalog.derive(allConstraints, () => withCopies(session, session.catalog.all('constraint')));
+
+export const constraintsOn = (session: Session, subject: Oid): Constraint[] =>
+  withCopies(session, constraintsOf(session.catalog, subject));
+
+/** 0 stands for every constraint of the other kind of subject. */
+const bySubject = {
+  rows: 4,
+  find: (session: Session, oid: Oid) => (oid ? constraintsOn(session, oid) : allConstraints(session)),
+};
+
+export const everyConstraint: ItemSource<Constraint> = {
+  items: allConstraints,
+  estimate: ({ catalog }) => catalog.estimateCount('constraint'),
+  keys: {
+    oid: objectByOid('constraint'),
+    conname: mappedKey(allConstraints, 1, ({ name }) => name),
+    conrelid: bySubject,
+    contypid: bySubject,
+    confrelid: mappedKey(allConstraints, 2, (constraint) =>
+      constraint.form === 'foreignKey' ? constraint.referencedTable : 0,
+    ),
+    conindid: mappedKey(allConstraints, 2, (constraint) => ('index' in constraint ? constraint.index : 0)),
   },
-});
+};
 
-const pg_constraint = systemTable(constraints, {
+const pg_constraint = systemTable(everyConstraint, {
   oid: ({ oid }) => oid,
   conname: ({ name }) => name,
   connamespace: ({ subject, onDomain }, { catalog }) => catalog.get(onDomain ? 'type' : 'relation', subject).namespace,

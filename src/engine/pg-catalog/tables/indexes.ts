@@ -1,7 +1,12 @@
 /** Indexes and partition keys, which describe their keys alike. */
+
+import type { Session } from '../../runtime/session.ts';
+import { toastedTableOid, toastRelationsOf } from '../../schema/implied-objects.ts';
+import { isImplied } from '../../schema/object-base.ts';
 import type { KeyPart } from '../../schema/relation.ts';
 import { childrenOf, indexesOf } from '../../schema/table-info.ts';
 import type { Oid } from '../../types/datum.ts';
+import { everyRelation } from '../relation-sources.ts';
 import { objectByOid, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { int2vector, oidvector } from '../values.ts';
 
@@ -18,9 +23,14 @@ function expressionsOf(keys: readonly KeyPart[]) {
   return expressions.length > 0 ? expressions : null;
 }
 
-const indexRelations = objectsOf('relation', {
+function indexesOn({ catalog }: Session, table: Oid) {
+  const toasted = isImplied(table) ? catalog.find('relation', toastedTableOid(table)) : undefined;
+  return toasted ? toastRelationsOf(catalog, toasted) : indexesOf(catalog, table);
+}
+
+const indexRelations = everyRelation({
   indexrelid: objectByOid('relation'),
-  indrelid: { rows: 4, find: ({ catalog }, table: Oid) => indexesOf(catalog, table) },
+  indrelid: { rows: 4, find: indexesOn },
 });
 
 const pg_index = systemTable(

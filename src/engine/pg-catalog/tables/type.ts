@@ -33,7 +33,8 @@ const pg_type = systemTable(namedObjects('type', 'typname'), {
   typndims: ({ domain }) => domain?.dimensions ?? 0,
   typcollation: ({ collation }) => collation,
   typdefaultbin: ({ domain }) => domain?.default,
-  typdefault: ({ domain }, session) => domain?.default && deparseExpression(session, domain.default, { indent: false }),
+  typdefault: ({ domain, defaultText }, session) =>
+    domain?.default ? deparseExpression(session, domain.default, { indent: false }) : defaultText,
   typacl: ({ acl }) => aclArray(acl),
 });
 

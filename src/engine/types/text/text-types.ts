@@ -75,6 +75,10 @@ export const singleByteChar: TypeBehaviour<string> = {
 
 const plain = stringType(C_COLLATOR);
 
+function refuseNodeTree(): never {
+  throw new PgError('feature_not_supported', 'cannot accept a value of type pg_node_tree');
+}
+
 export const textTypes: TypeFamily = {
   text: ({ session, collation }) => stringType(collatorOf(session, collation)),
   varchar: ({ session, collation }) => stringType(collatorOf(session, collation), fitVarchar),
@@ -84,5 +88,6 @@ export const textTypes: TypeFamily = {
   unknown: plain,
   cstring: plain,
   refcursor: plain,
+  pg_node_tree: { ...plain, parse: refuseNodeTree, receive: refuseNodeTree },
   void: stringType(C_COLLATOR, () => ''),
 };

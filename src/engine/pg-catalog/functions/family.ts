@@ -1,0 +1,20 @@
+import type { FunctionFamily } from '../../functions/implementation.ts';
+import { aclFunctions } from './acl.ts';
+import { definitionFunctions } from './definitions.ts';
+import { indexPropertyFunctions } from './index-properties.ts';
+import { objectFunctions } from './objects.ts';
+import { partitionFunctions } from './partitions.ts';
+import { privilegeFunctions } from './privileges.ts';
+import { sizeFunctions } from './sizes.ts';
+import { updatabilityFunctions } from './updatability.ts';
+
+export const catalogFunctions: FunctionFamily = {
+  ...aclFunctions,
+  ...definitionFunctions,
+  ...indexPropertyFunctions,
+  ...objectFunctions,
+  ...partitionFunctions,
+  ...privilegeFunctions,
+  ...sizeFunctions,
+  ...updatabilityFunctions,
+};

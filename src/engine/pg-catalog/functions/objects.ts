@@ -1,0 +1,128 @@
+/** Names, comments and visibility of objects. */
+import { describeAddress } from '../../ddl/describe.ts';
+import { identify } from '../../ddl/identify.ts';
+import { PgError } from '../../errors.ts';
+import { TYPE } from '../../facts/oids.ts';
+import { readFacts } from '../../facts.ts';
+import type { FunctionFamily } from '../../functions/implementation.ts';
+import type { Session } from '../../runtime/session.ts';
+import { OBJECT_KINDS } from '../../schema/dependencies.ts';
+import { quoteIdentifier } from '../../schema/names.ts';
+import { isShared } from '../../schema/object.ts';
+import { PG_CATALOG } from '../../schema/object-base.ts';
+import { fullName, isVisible, type NamespacedKind } from '../../schema/search-path.ts';
+import { findColumn, indexesOf } from '../../schema/table-info.ts';
+import { type ArrayValue, listToArray, type Oid } from '../../types/datum.ts';
+import { relationNamed } from '../../types/system/object-names.ts';
+import { findAddress } from '../addresses.ts';
+import { roleName } from '../identity.ts';
+import { splitOption } from '../values.ts';
+import { describing, givingRow, givingRows, withSession } from './describing.ts';
+
+const VISIBLE_KINDS: Readonly<Record<string, NamespacedKind>> = {
+  collation: 'collation',
+  conversion: 'conversion',
+  function: 'routine',
+  opclass: 'operatorClass',
+  operator: 'operator',
+  opfamily: 'operatorFamily',
+  statistics_obj: 'statistics',
+  table: 'relation',
+  ts_config: 'textSearchConfiguration',
+  ts_dict: 'textSearchDictionary',
+  ts_parser: 'textSearchParser',
+  ts_template: 'textSearchTemplate',
+  type: 'type',
+};
+
+const commentIn = (shared: boolean) =>
+  withSession(({ catalog }, oid: Oid, tableName: string) => {
+    const table = catalog.named('relation', tableName).find(({ namespace }) => namespace === PG_CATALOG);
+    const address = table && findAddress(catalog, table.oid, oid, 0);
+    return address && !address.part && isShared(address.kind) === shared
+      ? catalog.get(address.kind, oid).comment
+      : null;
+  });
+
+function serialSequence(session: Session, tableName: string, columnName: string): string | undefined {
+  const table = session.catalog.get('relation', relationNamed(session, tableName));
+  const column = findColumn(table, columnName);
+  if (!column)
+    throw new PgError('undefined_column', `column "${columnName}" of relation "${table.name}" does not exist`);
+  const sequence = session.catalog
+    .linked('relation', 'ownedBy', table.oid)
+    .find((relation) => relation.form === 'sequence' && relation.ownedBy?.attnum === column.attnum);
+  return sequence && fullName(session, sequence);
+}
+
+const KEYWORD_CATEGORIES: Readonly<Record<string, string>> = {
+  U: 'unreserved',
+  C: 'unreserved (cannot be function or type name)',
+  T: 'reserved (can be function or type name)',
+  R: 'reserved',
+};
+
+function identityAt(session: Session, classid: Oid, oid: Oid, attnum: number) {
+  const address = findAddress(session.catalog, classid, oid, attnum);
+  return address && identify(session, address);
+}
+
+export const objectFunctions: FunctionFamily = {
+  ...Object.fromEntries(
+    Object.entries(VISIBLE_KINDS).map(([word, kind]) => [`pg_${word}_is_visible`, describing(kind, isVisible)]),
+  ),
+  col_description: describing('relation', (_, { columns, comment }, attnum: number) =>
+    attnum === 0 ? comment : columns[attnum - 1]?.comment,
+  ),
+  obj_description: commentIn(false),
+  'obj_description(oid)': withSession(({ catalog }, oid: Oid) =>
+    OBJECT_KINDS.filter((kind) => !isShared(kind))
+      .map((kind) => catalog.find(kind, oid)?.comment)
+      .find(Boolean),
+  ),
+  pg_collation_actual_version: withSession(({ catalog }, oid: Oid) => {
+    const collation = catalog.find('collation', oid);
+    if (!collation) throw new PgError('undefined_object', `collation with OID ${oid} does not exist`);
+    return collation.version;
+  }),
+  // Databases compare by code point, which has no versions.
+  pg_database_collation_actual_version: describing('database', () => null),
+  pg_describe_object: withSession((session, classid: Oid, oid: Oid, attnum: number) => {
+    const address = findAddress(session.catalog, classid, oid, attnum);
+    return address && describeAddress(session, address);
+  }),
+  pg_get_keywords: givingRows(() =>
+    readFacts<{ word: string; category: string; bareLabel: boolean }>('keywords').map(
+      ({ word, category, bareLabel }) => [
+        word,
+        category,
+        bareLabel,
+        KEYWORD_CATEGORIES[category],
+        bareLabel ? 'can be bare label' : 'requires AS',
+      ],
+    ),
+  ),
+  pg_get_replica_identity_index: describing('relation', ({ catalog }, table) => {
+    const identity = table.form === 'table' ? table.replicaIdentity : 'n';
+    return indexesOf(catalog, table.oid).find((index) =>
+      identity === 'd' ? index.primary && index.immediate : identity === 'i' && index.replicaIdentity,
+    )?.oid;
+  }),
+  pg_get_serial_sequence: withSession(serialSequence),
+  pg_get_userbyid: withSession(roleName),
+  pg_identify_object: givingRow((session, classid: Oid, oid: Oid, attnum: number) => {
+    const { type = null, schema, name, identity = null } = identityAt(session, classid, oid, attnum) ?? {};
+    return [type, ...[schema, name].map((part) => (part ? quoteIdentifier(part) : null)), identity];
+  }),
+  pg_identify_object_as_address: givingRow((session, classid: Oid, oid: Oid, attnum: number) => {
+    const found = identityAt(session, classid, oid, attnum);
+    return found
+      ? [found.type, listToArray(TYPE.text, found.names), listToArray(TYPE.text, found.args)]
+      : [null, null, null];
+  }),
+  pg_options_to_table: givingRows((_, options: ArrayValue) =>
+    options.elements.map((option) => splitOption(String(option))),
+  ),
+  pg_tablespace_location: withSession(({ catalog }, oid: Oid) => catalog.find('tablespace', oid)?.location ?? ''),
+  shobj_description: commentIn(true),
+};

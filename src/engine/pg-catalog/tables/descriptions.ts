@@ -1,0 +1,52 @@
+import type { Session } from '../../runtime/session.ts';
+import { OBJECT_KINDS } from '../../schema/dependencies.ts';
+import { isShared, type ObjectKind, type SchemaObject } from '../../schema/object.ts';
+import type { Oid } from '../../types/datum.ts';
+import { catalogOf } from '../addresses.ts';
+import { type Columns, listed, mappedKey, type SystemTables, systemTable } from '../system-table.ts';
+
+interface Description {
+  readonly oid: Oid;
+  readonly catalog: Oid;
+  readonly attnum: number;
+  readonly text: string;
+}
+
+/** The only kinds whose built-in objects have comments. */
+const COMMENTED_BUILTINS: readonly ObjectKind[] = ['namespace', 'database', 'extension', 'language'];
+
+function descriptionsOf(object: SchemaObject): Description[] {
+  const parts = [{ attnum: 0, comment: object.comment }, ...(object.kind === 'relation' ? object.columns : [])];
+  return parts.flatMap(({ attnum, comment: text }) =>
+    text ? { oid: object.oid, catalog: catalogOf(object), attnum, text } : [],
+  );
+}
+
+function descriptions({ catalog }: Session, shared: boolean): Description[] {
+  return OBJECT_KINDS.filter((kind) => isShared(kind) === shared)
+    .flatMap((kind): SchemaObject[] =>
+      COMMENTED_BUILTINS.includes(kind) ? catalog.all(kind) : catalog.userObjects(kind),
+    )
+    .flatMap(descriptionsOf);
+}
+
+const localDescriptions = (session: Session): Description[] =>
+  session.catalog.derive(localDescriptions, (): Description[] => descriptions(session, false));
+
+const COLUMNS: Columns<Description> = {
+  objoid: ({ oid }) => oid,
+  classoid: ({ catalog }) => catalog,
+  objsubid: ({ attnum }) => attnum,
+  description: ({ text }) => text,
+};
+
+export const descriptionTables: SystemTables = {
+  pg_description: systemTable(
+    { items: localDescriptions, keys: { objoid: mappedKey(localDescriptions, 1, ({ oid }) => oid) } },
+    COLUMNS,
+  ),
+  pg_shdescription: systemTable(
+    listed((session) => descriptions(session, true)),
+    COLUMNS,
+  ),
+};

@@ -1,0 +1,44 @@
+import type { Session } from '../../runtime/session.ts';
+import { builtinObjects } from '../../schema/builtin-objects.ts';
+import { PG_CATALOG } from '../../schema/object-base.ts';
+import { catalogOf } from '../addresses.ts';
+import { listed, mappedKey, objectsOf, type SystemTables, systemTable } from '../system-table.ts';
+import { aclArray } from '../values.ts';
+
+const pg_default_acl = systemTable(objectsOf('defaultPrivileges'), {
+  oid: ({ oid }) => oid,
+  defaclrole: ({ role }) => role,
+  defaclnamespace: ({ schema }) => schema,
+  defaclobjtype: ({ objectType }) => objectType,
+  defaclacl: ({ acl }) => aclArray(acl),
+});
+
+/** What a new database grants, which pg_dump leaves out. PostgreSQL takes this record before it makes information_schema. */
+function initialPrivileges({ catalog }: Session) {
+  return (['relation', 'routine', 'namespace'] as const)
+    .flatMap((kind) => [...builtinObjects(kind).byOid.values()])
+    .filter((object) =>
+      'namespace' in object ? object.namespace === PG_CATALOG : object.name !== 'information_schema',
+    )
+    .filter(({ kind, oid }) => catalog.find(kind, oid))
+    .flatMap((object) => {
+      const parts = [
+        { attnum: 0, acl: 'acl' in object ? object.acl : undefined },
+        ...(object.kind === 'relation' ? object.columns : []),
+      ];
+      return parts.flatMap(({ attnum, acl }) => (acl ? { object, attnum, acl } : []));
+    });
+}
+
+const pg_init_privs = systemTable(
+  { ...listed(initialPrivileges), keys: { objoid: mappedKey(initialPrivileges, 1, ({ object }) => object.oid) } },
+  {
+    objoid: ({ object }) => object.oid,
+    classoid: ({ object }) => catalogOf(object),
+    objsubid: ({ attnum }) => attnum,
+    privtype: 'i',
+    initprivs: ({ acl }) => aclArray(acl),
+  },
+);
+
+export const privilegeTables: SystemTables = { pg_default_acl, pg_init_privs };
