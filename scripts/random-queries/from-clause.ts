@@ -28,6 +28,8 @@ export interface Source {
 const MIN_BUDGET = 8;
 /** A budget above this was given for the sake of the largest table. */
 const AMPLE_BUDGET = 20_000;
+/** An unoptimized join tries every pair, but one that fails costs only a small part of a row. */
+const PAIRS_PER_ROW = 40;
 
 function named(scope: Scope, { name, rows, columns, isKeyed }: Relation, listsColumns = false): Source {
   const alias = scope.newName('t');
@@ -140,10 +142,13 @@ function joinedWith(scope: Scope, left: Source): Source {
   return { ...join, sql: `${join.sql} on ${first}${second}${choices.maybe(25, () => ` and ${condition(on)}`)}` };
 }
 
+const lookupBudget = ({ budget }: Scope, left: Source): number =>
+  (budget * PAIRS_PER_ROW) / Math.max(left.rows, PAIRS_PER_ROW);
+
 /** A join on a primary key adds no rows, so even a large table can afford it. */
 function joinedByKey(scope: Scope, left: Source): Source {
   const { choices } = scope;
-  const budget = Math.max(scope.budget, MIN_BUDGET);
+  const budget = Math.max(lookupBudget(scope, left), MIN_BUDGET);
   const right = named(scope, choices.pick(scope.relations.filter(({ isKeyed, rows }) => isKeyed && rows <= budget)));
   const join = combined(left, right, `${left.sql} ${choices.pick(['inner', 'left'])} join ${right.sql}`, left.rows);
   const more = choices.maybe(30, () => ` and ${condition(rowScope(scope, join.values, left.rows))}`);
@@ -153,7 +158,7 @@ function joinedByKey(scope: Scope, left: Source): Source {
 /** Nor does a join on a grouping's key. A second copy of the grouping gives the optimizer something to share. */
 function joinedWithTotals(scope: Scope, left: Source): Source {
   const { choices } = scope;
-  const detail = table({ ...scope, relations: TABLES, budget: scope.budget / 2 });
+  const detail = table({ ...scope, relations: TABLES, budget: lookupBudget(scope, left) / 2 });
   const inner = { ...rowScope(scope, detail.values, detail.rows), outer: [], queryDepth: 0 };
   const type = choices.pick(['bigint', 'numeric', 'int'] as const);
   const totals =

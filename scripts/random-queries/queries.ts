@@ -34,7 +34,7 @@ export function randomQuery(choices: Choices): Query {
     own: [],
     outer: [],
     relations: TABLES,
-    budget: choices.chance(4) ? LARGE_BUDGET : USUAL_BUDGET,
+    budget: choices.chance(2) ? LARGE_BUDGET : USUAL_BUDGET,
     queryDepth: choices.pick([0, 1, 1, 1, 2, 2, 2, 3]),
     expressionDepth: EXPRESSION_DEPTH,
     newName: (prefix) => `${prefix}${++names}`,
