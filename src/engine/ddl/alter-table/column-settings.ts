@@ -4,7 +4,7 @@ import type { Column } from '../../schema/relation.ts';
 import { indexesOf } from '../../schema/table-info.ts';
 import { editForeignOptions } from '../foreign-data.ts';
 import { lookupColumn } from '../lookup.ts';
-import { itemsOf, nameParts } from '../parse-nodes.ts';
+import { itemsOf, nameParts, nodeAs } from '../parse-nodes.ts';
 import { statisticsTarget } from '../statistics.ts';
 import { checkParameters, editParameters, PARAMETERS } from '../storage-parameters.ts';
 import { plainAttnum } from '../stored-expression.ts';
@@ -39,7 +39,9 @@ function setStatistics(action: Action): void {
 
 function editOptions({ change, relation, command }: Action): void {
   const column = lookupColumn(relation, command.name);
-  const options = editParameters(column.options, itemsOf(command.def), {
+  // PostgreSQL sets this one itself, to a WAL position, and ignores it when a dump gives it back.
+  const nodes = itemsOf(command.def).filter((node) => nodeAs(node, 'DefElem')?.defname !== 'pg_attver');
+  const options = editParameters(column.options, nodes, {
     reset: command.subtype === 'AT_ResetOptions',
   });
   checkParameters(options, PARAMETERS.column);
