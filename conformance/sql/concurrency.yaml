@@ -61,6 +61,12 @@ cases:
       - { on: c, sql: begin isolation level serializable read only; select * from account; commit }
       - { on: a, sql: update account set balance = 8 where id = 2 }
       - { on: a, sql: commit }
+      - { on: a, sql: begin isolation level serializable; select * from account where id = 1 }
+      - { on: b, sql: begin isolation level serializable; update account set balance = 9 where id = 1; commit }
+      - { on: a, sql: update account set balance = 9 where id = 2 }
+      - { on: c, sql: begin isolation level serializable read only deferrable; select * from account; commit }
+      - { on: a, sql: commit }
+      - { await: c }
       - { on: a, sql: begin isolation level serializable; select * from account where id = 20 }
       - { on: b, sql: begin isolation level serializable; select * from account where id = 20 }
       - { on: a, sql: insert into account values (20); commit }

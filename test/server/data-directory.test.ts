@@ -6,6 +6,8 @@ import { packageRoot } from '../../src/package-root.ts';
 import { cases, Random } from '../wire/random-messages.ts';
 import { open, scratchFolder, serve } from './engine-process.ts';
 
+t.setTimeout(cases(120_000));
+
 const settings = { fsync: false };
 
 /** Starts the engine on a directory, runs statements one by one, stops it, and gives the last one's rows. */

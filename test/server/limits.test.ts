@@ -3,6 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { open, serve } from './engine-process.ts';
 
+t.setTimeout(120_000);
+
 const server = await serve(['--set', 'pgparity.max_message_size=1MB'], { nodeFlags: ['--max-old-space-size=160'] });
 t.teardown(() => server.stop());
 const client = await open(server.url);

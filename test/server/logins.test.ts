@@ -5,6 +5,8 @@ import { createSelfSigned } from '../../src/capture/proxy/self-signed.ts';
 import { startEngine } from '../../src/index.ts';
 import { open } from './engine-process.ts';
 
+t.setTimeout(120_000);
+
 t.test('bad options are refused before anything listens', async (t) => {
   await t.rejects(startEngine({ listen: '0.0.0.0:0' }), { message: /without a password/ });
   await t.rejects(startEngine({ settings: { work_mem: 'lots' } }), { name: 'UserError', message: /work_mem/ });

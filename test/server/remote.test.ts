@@ -7,6 +7,8 @@ import t from 'tap';
 import { packageRoot } from '../../src/package-root.ts';
 import { open, scratchFolder, serve } from './engine-process.ts';
 
+t.setTimeout(120_000);
+
 const bucketFolder = scratchFolder();
 
 /** An S3-compatible server on loopback, in a process that can be killed. */

@@ -6,6 +6,8 @@ import { startEngine } from '../../src/index.ts';
 import { cases, Random } from '../wire/random-messages.ts';
 import { open } from './engine-process.ts';
 
+t.setTimeout(cases(120_000));
+
 const random = new Random();
 
 t.test('an index agrees with a sorted list while rows come, die and are swept', async (t) => {

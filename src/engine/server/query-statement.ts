@@ -139,6 +139,7 @@ export class QueryStatement implements Statement {
   /** The plan, if its locks can be had without waiting. */
   private lockedPlan(): Plan | undefined {
     const { transaction, locks } = this.session;
+    if (transaction.mustDefer) return undefined;
     transaction.beginStatement();
     const plan = this.currentPlan();
     for (const { relation, mode } of plan.locks)
@@ -149,6 +150,7 @@ export class QueryStatement implements Statement {
   /** Whoever held a lock may have changed the table, so names are resolved again after each wait. */
   private *waitForPlan(): Task<Plan> {
     const { transaction, locks, catalog } = this.session;
+    if (transaction.mustDefer) yield* transaction.takeSafeView();
     for (;;) {
       const plan = this.currentPlan();
       for (const { relation, mode } of plan.locks) {

@@ -100,6 +100,7 @@ class UtilityStatement implements Statement {
     if (this.tag === 'TransactionStmt') return yield* command.run(this.body, this.context(parameters));
     if (session.settings.readOnly) requireAllowedWhenReadOnly(session, this.node);
     const { transaction, catalog } = session;
+    if (this.needsSnapshot && transaction.mustDefer) yield* transaction.takeSafeView();
     if (this.needsSnapshot) transaction.beginStatement();
     const mark = catalog.mark();
     try {

@@ -1,3 +1,4 @@
+import { PgError } from '../errors.ts';
 import { FROZEN_XID, type Xid } from '../transaction/commit-order.ts';
 import type { Row } from '../types/datum.ts';
 import { Chunk, chunkNumberOf, DEAD, offsetOf } from './chunk.ts';
@@ -9,6 +10,8 @@ import type { RowId } from './storage.ts';
 import { CHUNK_ROWS, type Vector } from './vectors.ts';
 
 const NO_VALUES: Row = [];
+/** Row ids have 32 bits. */
+const MAX_CHUNKS = 65_535;
 const MINIMUM_SWEEP_ROWS = 4096;
 
 /** Every version of one table's rows, shared by all sessions. */
@@ -203,6 +206,7 @@ export class HeapStore {
     this.bucket?.storage.schedule();
     let number = 0;
     while (this.chunks[number] !== undefined) number++;
+    if (number >= MAX_CHUNKS) throw new PgError('program_limit_exceeded', 'the table has too many rows');
     return this.addChunk(number);
   }
 

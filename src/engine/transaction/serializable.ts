@@ -8,6 +8,7 @@ import { PgError } from '../errors.ts';
 import type { RowId } from '../storage/storage.ts';
 import type { Datum } from '../types/datum.ts';
 import type { Xid } from './commit-order.ts';
+import type { VersionedTransaction } from './versioned-transaction.ts';
 
 export type KeyTest = (key: readonly Datum[]) => boolean;
 
@@ -25,10 +26,15 @@ export class SerializableGraph {
   readonly members = new Set<SerializableTransaction>();
   clock = 0;
 
-  join(transaction: { readonly xid: Xid; readonly readOnly: boolean }): SerializableTransaction {
+  join(transaction: VersionedTransaction): SerializableTransaction {
     const member = new SerializableTransaction(this, transaction);
     this.members.add(member);
     return member;
+  }
+
+  /** The members that could still make a snapshot that is taken now part of an anomaly. */
+  possibleWriters(): SerializableTransaction[] {
+    return [...this.members].filter((member) => !member.hasEnded && !member.writesNothing());
   }
 
   forgetFinished(): void {
@@ -47,6 +53,7 @@ export class SerializableTransaction {
   /** When it passed the point of no return, and when snapshots began to see it. */
   committedAt = NOT_COMMITTED;
   visibleAt = NOT_COMMITTED;
+  hasEnded = false;
   private doomed = false;
   /** Those that read something before this one's write to it, and those that wrote something that this one read. */
   private readonly readers = new Set<SerializableTransaction>();
@@ -59,7 +66,7 @@ export class SerializableTransaction {
 
   constructor(
     private readonly graph: SerializableGraph,
-    private readonly transaction: { readonly xid: Xid; readonly readOnly: boolean },
+    readonly transaction: VersionedTransaction,
   ) {
     this.startedAt = graph.clock;
   }
@@ -117,7 +124,13 @@ export class SerializableTransaction {
     }
   }
 
+  /** It has committed after missing a write that had been committed by `moment`, so it comes before that write. */
+  precedesCommitBefore(moment: number): boolean {
+    return this.visibleAt !== NOT_COMMITTED && this.firstWriterCommit <= moment;
+  }
+
   finish(committed: boolean): void {
+    this.hasEnded = true;
     if (committed) this.visibleAt = ++this.graph.clock;
     else this.leave();
     this.graph.forgetFinished();
@@ -159,7 +172,7 @@ export class SerializableTransaction {
     });
   }
 
-  private writesNothing(): boolean {
+  writesNothing(): boolean {
     return this.written.size === 0 && (this.committedAt !== NOT_COMMITTED || this.transaction.readOnly);
   }
 }

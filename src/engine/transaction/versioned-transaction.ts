@@ -32,6 +32,7 @@ export interface TransactionHost {
   readonly settings: {
     readonly isolation: IsolationLevel;
     readonly readOnly: boolean;
+    readonly deferrable: boolean;
     mark(): number;
     rollbackTo(mark: number): void;
   };
@@ -121,6 +122,23 @@ export class VersionedTransaction implements Transaction {
     return this.firstView;
   }
 
+  get mustDefer(): boolean {
+    return !this.firstView && this.host.settings.deferrable && this.readOnly && this.isolation === 'serializable';
+  }
+
+  /** READ ONLY DEFERRABLE waits for a view that can be in no anomaly, and then can never fail. */
+  *takeSafeView(): Task<void> {
+    const { order, serializables } = this.host.concurrency;
+    while (!this.firstView) {
+      const view = order.view();
+      const moment = serializables.clock;
+      const writers = serializables.possibleWriters();
+      this.host.pin.hold(view);
+      for (const writer of writers) yield* this.waitFor(writer.transaction, () => !writer.hasEnded);
+      if (!writers.some((writer) => writer.precedesCommitBefore(moment))) this.firstView = view;
+    }
+  }
+
   snapshot(which?: 'latest'): VersionSnapshot {
     const first = this.beginStatement();
     const view = which === undefined && this.keepsOneView ? first : this.host.concurrency.order.view();
@@ -152,15 +170,7 @@ export class VersionedTransaction implements Transaction {
   *waitForWriter(xid: Xid, stillBlocks: () => boolean): Task<void> {
     const { running } = this.host.concurrency.order;
     const writer = running.get(xid);
-    if (!writer) return;
-    writer.sleepers ??= new Set();
-    yield* this.host.waiter.waitOut({
-      target: { kind: 'transactionid', xid },
-      mode: 'share',
-      sleepers: writer.sleepers,
-      holders: () => (running.has(xid) && stillBlocks() ? [writer.host.waiter] : []),
-      queuedAhead: () => [],
-    });
+    if (writer) yield* this.waitFor(writer, () => running.has(xid) && stillBlocks());
   }
 
   lockRelation(relation: Oid, mode: LockMode, policy: WaitPolicy = 'wait'): Task<boolean> {
@@ -264,6 +274,17 @@ export class VersionedTransaction implements Transaction {
   abort(): void {
     this.rollbackTo({ depth: 0, writes: undefined, catalog: 0, settings: 0, events: 0 });
     this.finish(false);
+  }
+
+  private waitFor(other: VersionedTransaction, stillBlocks: () => boolean): Task<void> {
+    other.sleepers ??= new Set();
+    return this.host.waiter.waitOut({
+      target: { kind: 'transactionid', xid: other.xid },
+      mode: 'share',
+      sleepers: other.sleepers,
+      holders: () => (stillBlocks() ? [other.host.waiter] : []),
+      queuedAhead: () => [],
+    });
   }
 
   private finish(committed: boolean): void {

@@ -58,6 +58,12 @@ function* terminate(session: ServerSession, processId: number, timeout: Int64): 
   return timeout === 0 || !session.server.sessions.has(processId);
 }
 
+function blockersOf({ server }: ServerSession, processId: number, awaited?: 'lock' | 'snapshot'): number[] {
+  const session = server.sessions.get(processId);
+  if (!session || awaited === (session.control.current?.mustDefer ? 'lock' : 'snapshot')) return [];
+  return [...new Set(session.waiter.blockers().map((blocker) => blocker.processId))];
+}
+
 export const signalFunctions: FunctionFamily = {
   pg_sleep: taskOfSession(sleep),
   pg_sleep_for: taskOfSession((session, { months, days, microseconds }: Interval) =>
@@ -66,16 +72,15 @@ export const signalFunctions: FunctionFamily = {
   pg_sleep_until: taskOfSession((session, time: Int64) => sleep(session, (Number(time) - clockTimestamp()) / 1e6)),
   pg_cancel_backend: taskOfSession(cancel),
   pg_terminate_backend: taskOfSession(terminate),
-  pg_blocking_pids: ofSession(({ server }, processId: number) => {
-    const blockers = server.sessions.get(processId)?.waiter.blockers() ?? [];
-    return listToArray(TYPE.int4, [...new Set(blockers.map((blocker) => blocker.processId))]);
-  }),
-  pg_isolation_test_session_is_blocked: ofSession(({ server }, processId: number, { elements }: ArrayValue) => {
-    const blockers = server.sessions.get(processId)?.waiter.blockers() ?? [];
-    return blockers.some((blocker) => elements.includes(blocker.processId));
-  }),
-  // A deferrable transaction does not wait for a safe snapshot here.
-  pg_safe_snapshot_blocking_pids: () => listToArray(TYPE.int4, []),
+  pg_blocking_pids: ofSession((session, processId: number) =>
+    listToArray(TYPE.int4, blockersOf(session, processId, 'lock')),
+  ),
+  pg_safe_snapshot_blocking_pids: ofSession((session, processId: number) =>
+    listToArray(TYPE.int4, blockersOf(session, processId, 'snapshot')),
+  ),
+  pg_isolation_test_session_is_blocked: ofSession((session, processId: number, { elements }: ArrayValue) =>
+    blockersOf(session, processId).some((blocker) => elements.includes(blocker)),
+  ),
   pg_reload_conf: ofSession(({ server }) => {
     server.loadedSettings = server.alteredSettings;
     for (const { settings } of server.sessions.values()) settings.load(server.loadedSettings, false);

@@ -69,6 +69,7 @@ export class Connection implements Client, Exchange {
     this.cancelKey = randomBytes(login.version >= PROTOCOL_3_2 ? 32 : 4);
     this.session = new ServerSession(cluster, login.database, login.role, this, this.driver);
     this.link = new ClientLink(socket, this.driver, login.unread, maxMessageBytes, () => this.terminate());
+    socket.once('end', () => this.abandonStatement());
     this.results = new ResultWriter(this.session, this.link.writer, this.text);
     this.cache = new StatementCache(this.session);
     this.copy = new ClientCopyChannel(this.link, this.text);
@@ -197,6 +198,12 @@ export class Connection implements Client, Exchange {
     this.driver.endStatement();
     session.control.fail();
     session.currentUser = session.outerUser;
+  }
+
+  /** As in PostgreSQL, a statement outlives its client unless the setting says otherwise. */
+  private abandonStatement(): void {
+    const interval = this.session.settings.number('client_connection_check_interval');
+    if (interval > 0) setTimeout(() => this.terminate(), interval).unref();
   }
 
   private becomeActive(): void {

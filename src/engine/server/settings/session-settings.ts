@@ -83,6 +83,10 @@ export class SessionSettings implements Settings {
     return this.modes[1].mode.current.number === 1;
   }
 
+  get deferrable(): boolean {
+    return this.modes[2].mode.current.number === 1;
+  }
+
   /** Equal whenever the settings that a plan may depend on are. */
   get planKey(): string {
     this.cachedPlanKey ??= [...this.planRelevant]
