@@ -35,20 +35,10 @@ function obstacleOf(select: Select): string | undefined {
   return computes(isSetCall) ? 'set-returning functions in the target list' : undefined;
 }
 
-function lockItem(item: FromItem, lock: RowLock, only: RangeId | undefined, nullable: boolean): FromItem {
-  if (item.kind === 'join') {
-    const left = lockItem(item.left, lock, only, nullable || item.type === 'right' || item.type === 'full');
-    return {
-      ...item,
-      left,
-      right: lockItem(item.right, lock, only, nullable || item.type === 'left' || item.type === 'full'),
-    };
-  }
+function lockItem(item: FromItem, lock: RowLock, only: RangeId | undefined): FromItem {
+  if (item.kind === 'join')
+    return { ...item, left: lockItem(item.left, lock, only), right: lockItem(item.right, lock, only) };
   if ((item.kind !== 'relation' && item.kind !== 'subquery') || (only !== undefined && item.id !== only)) return item;
-  if (nullable) {
-    const message = `${LOCK_CLAUSES[lock.strength]} cannot be applied to the nullable side of an outer join`;
-    throw new PgError('feature_not_supported', message);
-  }
   return item.kind === 'relation'
     ? { ...item, lock: stronger(item.lock, lock) }
     : { ...item, query: lockRows(item.query, lock) };
@@ -59,5 +49,5 @@ export function lockRows(select: Select, lock: RowLock, only?: RangeId): Select 
   const obstacle = obstacleOf(select);
   if (obstacle)
     throw new PgError('feature_not_supported', `${LOCK_CLAUSES[lock.strength]} is not allowed with ${obstacle}`);
-  return { ...select, from: select.from.map((item) => lockItem(item, lock, only, false)) };
+  return { ...select, from: select.from.map((item) => lockItem(item, lock, only)) };
 }

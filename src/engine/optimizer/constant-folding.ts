@@ -3,13 +3,13 @@
  * row would have reached the expression; but a branch that a constant rules out is dropped unseen.
  */
 
-import { BOOLEAN, constant, FALSE, not, selectOf, TRUE, typeOf } from '../bound/build.ts';
+import { BOOLEAN, constant, FALSE, not, TRUE, typeOf } from '../bound/build.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { mapOperands, operandsOf } from '../bound/operands.ts';
 import { rowProgram } from '../codegen/program.ts';
 import { TYPE } from '../facts/oids.ts';
-import { newColumn, type Subplan } from '../plan/columns.ts';
-import type { Operator } from '../plan/operators.ts';
+import { type Operator, singleRow } from '../plan/operators.ts';
+import { scalarSubplan } from '../plan/projection.ts';
 import { isPlainComputation } from '../plan/properties.ts';
 import { bindCall } from '../runtime/operators/call-site.ts';
 import type { Session } from '../runtime/session.ts';
@@ -111,14 +111,10 @@ function simplifyCall(session: Session, call: ExpressionOf<'call' | 'operator'>)
 const COMPUTED_ONCE = 'computed once';
 
 export const isComputedOnce = (plan: Operator): boolean =>
-  plan.kind === 'values' && plan.columns[0]?.name === COMPUTED_ONCE;
+  plan.kind === 'map' && plan.computed[0]?.column.name === COMPUTED_ONCE;
 
 /** A function that runs SQL cannot run while the plan is made, so it runs once, as a subquery would. */
-function computedOnce(call: Expression): Subplan {
-  const column = newColumn(COMPUTED_ONCE, call);
-  const plan = { kind: 'values', columns: [column], rows: [[call]] } as const;
-  return { kind: 'subquery', form: 'scalar', query: selectOf(0, [], []), plan, outputs: [column], ...typeOf(call) };
-}
+const computedOnce = (call: Expression): Expression => scalarSubplan(singleRow(), call, COMPUTED_ONCE);
 
 /** `x <> ALL (...)` is `NOT x = ANY (...)`, which can be hashed. */
 function asNegatedAny({ catalog }: Session, subquery: ExpressionOf<'subquery'>): Expression {

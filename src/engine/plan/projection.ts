@@ -1,8 +1,9 @@
 /** Turns expressions into columns of a plan. */
+import { selectOf, typeOf } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import { mapOperands } from '../bound/operands.ts';
 import { findOperand } from '../bound/walk.ts';
-import { type Column, type Computed, isColumn, newColumn } from './columns.ts';
+import { type Column, type Computed, isColumn, newColumn, type Subplan } from './columns.ts';
 import { mapped, type Operator, type SetCall } from './operators.ts';
 import { outputsOf } from './properties.ts';
 import type { Planned } from './translation.ts';
@@ -39,4 +40,10 @@ export function project(input: Operator, sources: readonly Expression[], names: 
     return column;
   });
   return { plan: mapped(plan, computed), outputs };
+}
+
+/** The value of an expression for the plan's only row, or null. */
+export function scalarSubplan(input: Operator, value: Expression, name?: string): Subplan {
+  const { plan, outputs } = project(input, [value], name ? [name] : []);
+  return { kind: 'subquery', form: 'scalar', query: selectOf(0, [], []), plan, outputs, ...typeOf(value) };
 }

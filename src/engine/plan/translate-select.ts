@@ -173,7 +173,9 @@ function orderAndProject(catalog: Catalog, select: Select, input: Operator, targ
     hasSetCall(target)
       ? !sortsOnSets
       : isVolatile(catalog, target) || (select.limit !== undefined && hasSubplan(target));
-  const early = [...targets.keys()].filter((position) => keys.has(position) || !canWait(targets[position]));
+  const early = [...targets.keys()].filter(
+    (position) => orderBy.length === 0 || keys.has(position) || !canWait(targets[position]),
+  );
   const projected = project(
     input,
     early.map((position) => targets[position]),

@@ -1,7 +1,7 @@
 /** The state of one translation from bound trees to a plan, and the translation of expressions. */
 import { columnOf, constant, typed } from '../bound/build.ts';
 import { sameExpression } from '../bound/equal.ts';
-import type { Expression, ExpressionOf, RangeId } from '../bound/expression.ts';
+import type { Expression, ExpressionOf, RangeId, Typed } from '../bound/expression.ts';
 import { mapOperands } from '../bound/operands.ts';
 import type { CommonTable, Select } from '../bound/query.ts';
 import { required } from '../errors.ts';
@@ -88,8 +88,8 @@ export class Translation {
     }
   };
 
-  columnOf(range: RangeId, attnum: number, type: number): Expression {
-    return this.expression(columnOf(range, attnum, typed(type)));
+  columnOf(range: RangeId, attnum: number, as: Typed): Expression {
+    return this.expression(columnOf(range, attnum, as));
   }
 
   private groupingKey(expression: Expression): Column | undefined {

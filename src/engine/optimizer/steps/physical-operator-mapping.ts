@@ -9,6 +9,7 @@ import { mapChildren } from '../../plan/traverse.ts';
 import { requireFullJoinKey } from '../../plan/unimplementable.ts';
 import { bestAccess, orderedAccess } from '../access-paths.ts';
 import { Costs } from '../costs.ts';
+import { extremesByIndex } from '../extremes.ts';
 import { withoutDeterminedKeys } from '../group-keys.ts';
 import { split } from '../pushdown.ts';
 import type { Optimization, Step } from '../step.ts';
@@ -39,7 +40,10 @@ class Mapping {
       case 'limit':
         return mapChildren({ ...plan, input: this.bounded(plan, plan.input) }, this.of);
       case 'groupBy':
-        return mapChildren(withoutDeterminedKeys(this.optimization.catalog, plan), this.of);
+        return mapChildren(
+          extremesByIndex(this.optimization, plan) ?? withoutDeterminedKeys(this.optimization.catalog, plan),
+          this.of,
+        );
       case 'share':
         this.optimization.estimator.noteShared(plan);
         return mapChildren(plan, this.of);
