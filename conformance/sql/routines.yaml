@@ -29,6 +29,15 @@ cases:
       select zone(), zone() = current_setting('timezone');
       alter function zone reset all strict cost 7;
       select proconfig, proisstrict, procost from pg_proc where proname = 'zone';
+      create function made(x bigint) returns t language sql as $$ select row(x, 'made') $$;
+      select made(7), * from made(8);
+      create function either(pick bool, a anyelement, b anyelement) returns anyelement language sql as 'select case when pick then a else b end';
+      select either(a = 1, 0, 1 / (a - 1)) from t;
+      create function squared(n bigint) returns bigint strict immutable return n * n;
+      create function or_zero(n bigint) returns bigint strict immutable return coalesce(n, 0);
+      create sequence counter;
+      create index on t (squared(a));
+      select squared(nextval('counter')), or_zero(length(nullif(b, 'two'))) from t where squared(a) = 4;
       create function sneak() returns int language sql stable as 'delete from t returning a';
       select sneak();
       create function forever(int) returns int language sql as 'select forever($1)';

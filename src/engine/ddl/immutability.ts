@@ -2,15 +2,13 @@
  * Whether an expression may define an index, a partition key or a generated column. PostgreSQL asks after it has
  * inlined simple SQL functions, so such a function counts by its body, whatever it was declared to be.
  */
-import { bindQuery, isQueryNode } from '../binder/bind.ts';
 import { coerce } from '../binder/coerce.ts';
 import type { Expression, Invocation } from '../bound/expression.ts';
 import { operandsOf } from '../bound/operands.ts';
-import type { Query } from '../bound/query.ts';
 import { routinesOf } from '../bound/volatility.ts';
 import { LANGUAGE, TYPE } from '../facts/oids.ts';
-import { parseInternal, soleExpression } from '../routines/body.ts';
-import { parameterEnvironment } from '../routines/sql-function.ts';
+import { siteOf } from '../routines/invoke.ts';
+import { SqlSource } from '../routines/sql-source.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Routine } from '../schema/signature.ts';
 import type { Oid } from '../types/datum.ts';
@@ -20,22 +18,6 @@ type Call = Expression & Invocation;
 /** Built-ins whose bodies cast their arguments to text. */
 const TEXT_WRAPPERS = ['anytextcat', 'textanycat', 'quote_literal', 'quote_nullable'];
 
-function statementsOf(session: Session, routine: Routine, call: Call): readonly Query[] {
-  if (routine.body) return routine.body.statements;
-  const [only, ...others] = parseInternal(session, routine.source);
-  if (!only || others.length > 0 || !isQueryNode(only.node)) return [];
-  const argumentTypes = call.args.map(({ type }) => type);
-  const site = {
-    session,
-    argumentTypes,
-    resultType: call.type,
-    resultTypmod: -1,
-    collation: call.inputCollation,
-    variadicArray: false,
-  };
-  return [bindQuery(session, only.node, parameterEnvironment(routine, site)).query];
-}
-
 /** What the call computes apart from its arguments; undefined if it cannot be inlined. */
 function inlined(session: Session, routine: Routine, call: Call): readonly (Expression | undefined)[] {
   if (routine.language !== LANGUAGE.sql || routine.securityDefiner || routine.settings || routine.returnsSet)
@@ -43,8 +25,9 @@ function inlined(session: Session, routine: Routine, call: Call): readonly (Expr
   if (routine.source === '' && TEXT_WRAPPERS.includes(routine.name)) {
     return call.args.map((argument) => coerce(session, argument, TYPE.text, -1, 'explicit'));
   }
-  const statements = statementsOf(session, routine, call);
-  return [statements.length === 1 ? soleExpression(statements[0]) : undefined];
+  const argumentTypes = call.args.map(({ type }) => type);
+  const site = siteOf(session, routine, { argumentTypes, resultType: call.type, collation: call.inputCollation });
+  return [new SqlSource(routine, site).asExpression()];
 }
 
 export function isImmutable(session: Session, expression: Expression, entered: readonly Oid[] = []): boolean {

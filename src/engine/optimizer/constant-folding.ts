@@ -6,14 +6,17 @@
 import { BOOLEAN, constant, FALSE, not, TRUE, typeOf } from '../bound/build.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { mapOperands, operandsOf } from '../bound/operands.ts';
+import { findOperand } from '../bound/walk.ts';
 import { rowProgram } from '../codegen/program.ts';
 import { TYPE } from '../facts/oids.ts';
 import { type Operator, singleRow } from '../plan/operators.ts';
 import { scalarSubplan } from '../plan/projection.ts';
 import { isPlainComputation } from '../plan/properties.ts';
+import { inlineCall } from '../routines/inline.ts';
 import { bindCall } from '../runtime/operators/call-site.ts';
 import type { Session } from '../runtime/session.ts';
 import { runNow } from '../runtime/task.ts';
+import { FIRST_USER_OID } from '../schema/object-base.ts';
 import { type Datum, listToArray } from '../types/datum.ts';
 import { asDateComparison, connect, negate } from './condition-algebra.ts';
 
@@ -48,6 +51,12 @@ export function simplify(session: Session, expression: Expression, known?: Const
       );
     }
   }
+}
+
+/** An index's or a partition key's expression as a query would have it, with users' SQL functions inlined. */
+export function asInQueries(session: Session, stored: Expression): Expression {
+  const callsUsers = findOperand(stored, (node) => 'routine' in node && node.routine >= FIRST_USER_OID);
+  return callsUsers ? simplify(session, stored) : stored;
 }
 
 function simplifyNode(session: Session, expression: Expression): Expression {
@@ -100,6 +109,8 @@ function simplifyCall(session: Session, call: ExpressionOf<'call' | 'operator'>)
   const { args } = call;
   if (routine.returnsSet || call.type === TYPE.record) return call;
   if (routine.strict && args.some(isNull)) return constant(null, call);
+  const inlined = inlineCall(session, call, (body) => simplify(session, body));
+  if (inlined) return inlined;
   if (!args.every(isConstant)) return call.kind === 'operator' ? asDateComparison(session.catalog, call) : call;
   if (routine.volatility !== 'i' || routine.acl) return call;
   const bound = bindCall(session, call);

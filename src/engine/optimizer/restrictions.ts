@@ -21,6 +21,7 @@ import type { Catalog } from '../schema/catalog.ts';
 import type { KeyPart, Relation } from '../schema/relation.ts';
 import { baseType, elementTypeOf } from '../schema/type-info.ts';
 import { collatorOf } from '../types/text/collation.ts';
+import { asInQueries } from './constant-folding.ts';
 
 /** `subject` reads the scan's row, and `value` does not. For `in`, the value is an array. */
 export interface Bound {
@@ -83,7 +84,7 @@ export function boundsOnKey(
   key: KeyPart,
   bounds: readonly Bound[],
 ): Bound[] {
-  const subject = unlabelled(session.catalog, overScan(scan, table, key.expression));
+  const subject = unlabelled(session.catalog, overScan(scan, table, asInQueries(session, key.expression)));
   return bounds.filter(
     (bound) =>
       (bound.subject === subject || sameExpression(bound.subject, subject)) && agrees(session, bound, key.collation),

@@ -13,6 +13,7 @@ import type { Variable } from './names.ts';
 interface OwnArray {
   dimensions: ArrayValue['dimensions'];
   readonly elements: Datum[];
+  readonly elementType: Oid;
 }
 
 const SUBSCRIPT = typed(TYPE.int4);

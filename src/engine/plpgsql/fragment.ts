@@ -12,15 +12,8 @@ import type { Expression, Typed } from '../bound/expression.ts';
 import { compileDirectRowFunction } from '../codegen/compile.ts';
 import { atLocation, PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import {
-  Bound,
-  compileOverParameters,
-  overParameters,
-  pointInto,
-  refuseInStableFunction,
-  soleExpression,
-  writingCommand,
-} from '../routines/body.ts';
+import { Bound, pointInto, refuseInStableFunction, soleExpression, writingCommand } from '../routines/body.ts';
+import { compileOverParameters, overParameters } from '../routines/parameter-function.ts';
 import type { Session } from '../runtime/session.ts';
 import type { PreparedStatement, StatementResult } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';

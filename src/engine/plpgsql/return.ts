@@ -45,6 +45,12 @@ function readPlainReturn(parser: Parser): Compiled {
   };
 }
 
+/** A set of `record` has its columns only from OUT parameters or from the caller's column definitions. */
+function requireKnownRows({ program: { result } }: Frame): void {
+  if (result.as.type !== TYPE.record || result.fields) return;
+  throw new PgError('feature_not_supported', 'materialize mode required, but it is not allowed in this context');
+}
+
 /** A row variable is a whole row of the result, even where the result is a scalar. */
 function onlyField(frame: Frame, record: RecordValue): Datum {
   const { columns, values } = fieldsOfRecord(frame.program.session, record);
@@ -63,6 +69,7 @@ function readReturnNext(parser: Parser): Compiled {
   return {
     name: 'RETURN NEXT',
     *run(frame) {
+      requireKnownRows(frame);
       const value = expression && (yield* expression.evaluate(frame));
       if (!value) frame.results.push(resultOfOutputs(frame));
       else if (as.type !== TYPE.record && isAlready(value.as, as)) frame.results.push(value.datum);
@@ -82,6 +89,7 @@ function readReturnQuery(parser: Parser): Compiled {
   return {
     name: 'RETURN QUERY',
     *run(frame) {
+      requireKnownRows(frame);
       const output = yield* openRows(frame, yield* source(frame), givesNoTuples);
       const shape = rowShaper(frame, output.columns, 'structure of query does not match function result type');
       const rows = yield* output.rows.read(Infinity);

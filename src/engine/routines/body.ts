@@ -1,12 +1,11 @@
 /** What the languages that have bodies of their own, SQL and PL/pgSQL, have in common. */
 import { characterPosition, type Node, type ParsedStatement, parseSql } from '../../sql/index.ts';
 import { inputParameters } from '../binder/routine-match.ts';
-import { columnOf } from '../bound/build.ts';
-import { type Expression, OWN_ROW, type Typed } from '../bound/expression.ts';
+import type { Expression, Typed } from '../bound/expression.ts';
 import type { Query } from '../bound/query.ts';
-import { findOperand, replaceExpressions } from '../bound/walk.ts';
-import { compileRowFunction } from '../codegen/compile.ts';
+import { findOperand } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
+import { TYPE } from '../facts/oids.ts';
 import type { CallSite } from '../functions/implementation.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
@@ -15,7 +14,7 @@ import { isPolymorphic, typedAs } from '../schema/type-info.ts';
 import { withStandardStrings } from '../server/legacy-strings.ts';
 import { toPgError } from '../server/protocol/error-response.ts';
 import { commandName } from '../server/read-only.ts';
-import type { Datum, Oid, Row } from '../types/datum.ts';
+import type { Datum, Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 
 /** A set is an array of its values. `endsTransactions` lets a procedure or a DO block commit and roll back. */
@@ -29,7 +28,7 @@ export function typedAtSite({ session, collation }: CallSite, type: Oid): Typed 
 
 export function argumentTypesAt(routine: Routine, site: CallSite): Oid[] {
   return inputParameters(routine).map(({ type }, position) =>
-    isPolymorphic(type) ? site.argumentTypes[position] : type,
+    isPolymorphic(type) || type === TYPE.record ? site.argumentTypes[position] : type,
   );
 }
 
@@ -111,18 +110,6 @@ export function soleExpression(query: Query): Expression | undefined {
   if (hasLists || query.where || query.grouping || query.having || query.limit || query.offset) return undefined;
   const [{ expression }] = query.targets;
   return findOperand(expression, needsExecutor) ? undefined : expression;
-}
-
-/** The expression with its parameters as the columns of OWN_ROW. */
-export function overParameters(expression: Expression): Expression {
-  return replaceExpressions(expression, (node) =>
-    node.kind === 'parameter' ? columnOf(OWN_ROW, node.index + 1, node) : undefined,
-  );
-}
-
-/** Compiles an expression as a function of its parameters. It gives a row of one value. */
-export function compileOverParameters(session: Session, expression: Expression): (parameters: Row) => Task<Row> {
-  return compileRowFunction(session, [overParameters(expression)]);
 }
 
 /** Holds something that was bound, until anything that binding depends on changes. */

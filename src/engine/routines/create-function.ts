@@ -22,7 +22,8 @@ import { formatType } from '../types/format-type.ts';
 import { applyAttributes, PLAIN_ATTRIBUTES, type RoutineOptions, readRoutineOptions } from './attributes.ts';
 import { siteOf } from './invoke.ts';
 import { badDefinition, isOutput, readParameters, signatureOf } from './parameters.ts';
-import { parameterEnvironment, validateSqlFunction } from './sql-function.ts';
+import { validateSqlFunction } from './sql-function.ts';
+import { parameterEnvironment } from './sql-source.ts';
 import { type RoutineDefinition, storeRoutine } from './store-routine.ts';
 
 const INTERPRETED_COST = 100;

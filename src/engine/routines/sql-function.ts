@@ -1,65 +1,32 @@
 /** Functions and procedures written in SQL. Each statement is bound when it is first reached. */
 import type { Node } from '../../sql/index.ts';
-import { bindProcedureCall, bindQuery, isQueryNode } from '../binder/bind.ts';
+import { bindProcedureCall } from '../binder/bind.ts';
 import type { BindEnvironment } from '../binder/environment.ts';
-import { fieldOf, targetsOfQuery } from '../binder/record-fields.ts';
-import { inputParameters } from '../binder/routine-match.ts';
-import { outputColumns } from '../bound/build.ts';
-import { type Expression, OWN_ROW } from '../bound/expression.ts';
-import type { Query } from '../bound/query.ts';
-import { replaceColumns } from '../bound/walk.ts';
 import { compileRowFunction } from '../codegen/compile.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { CallSite } from '../functions/implementation.ts';
 import { rewriteQuery } from '../rewrite/rewrite.ts';
-import type { PreparedStatement, ResultColumn, StatementResult, StatementSource } from '../runtime/statement.ts';
+import type { PreparedStatement, ResultColumn, StatementResult } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Routine } from '../schema/signature.ts';
-import { fieldsOf, isPolymorphic } from '../schema/type-info.ts';
+import { isPolymorphic } from '../schema/type-info.ts';
 import type { Datum, Row } from '../types/datum.ts';
 import {
-  argumentTypesAt,
   type Body,
   Bound,
   cachedBody,
-  compileOverParameters,
-  parseInternal,
   pointInto,
   refuseInStableFunction,
   requireUsableTypes,
   siteKey,
-  soleExpression,
-  typedAtSite,
   writingCommand,
 } from './body.ts';
 import { type CallStack, callStackOf } from './call-stack.ts';
-import { resultExpression } from './sql-result.ts';
+import { compileOverParameters } from './parameter-function.ts';
+import { SqlSource } from './sql-source.ts';
 
-/** The parameters by number, by name, and by the routine's name and theirs. A column of the same name wins. */
-export function parameterEnvironment(routine: Routine, site: CallSite): BindEnvironment {
-  const names = inputParameters(routine).map(({ name }) => name);
-  const parameterTypes = argumentTypesAt(routine, site);
-  const parameter = (index: number, location: number | undefined): Expression | undefined =>
-    index in names
-      ? { kind: 'parameter', index, name: names[index], location, ...typedAtSite(site, parameterTypes[index]) }
-      : undefined;
-  const byName = ([name, field, ...rest]: readonly string[], location: number | undefined) => {
-    const value = name === undefined || rest.length > 0 ? undefined : parameter(names.indexOf(name), location);
-    if (!value || field === undefined) return value;
-    const column = fieldsOf(site.session.catalog, value.type)?.find((other) => other.name === field && !other.dropped);
-    return column && fieldOf(value, column, column.attnum, location);
-  };
-  return {
-    parameterTypes,
-    variables: {
-      onConflict: 'column',
-      positional: (number, location) => parameter(number - 1, location),
-      resolve: (parts, _star, location) =>
-        (parts[0] === routine.name && byName(parts.slice(1), location)) || byName(parts, location),
-    },
-  };
-}
+type RowFunction = (row: Row) => Task<Row>;
 
 function refuseCommand(site: CallSite, node: Node, environment: BindEnvironment): void {
   if ('TransactionStmt' in node) {
@@ -84,38 +51,24 @@ function refuseOutputArguments(site: CallSite, node: Node, environment: BindEnvi
   );
 }
 
-function sourcesOf({ session }: CallSite, routine: Routine, environment: BindEnvironment): StatementSource[] {
-  if (routine.body) return routine.body.statements.map((query) => ({ kind: 'bound', query }));
-  return parseInternal(session, routine.source).map(({ node }) => ({
-    kind: 'parsed',
-    node,
-    text: routine.source,
-    environment,
-  }));
-}
-
-const isQueryAsWritten = (node: Node): boolean => isQueryNode(node) && writingCommand(node) !== 'SELECT INTO';
-
-const columnsOf = (query: Query | undefined) =>
-  query && (query.kind === 'select' || query.returning) ? outputColumns(targetsOfQuery(query)) : undefined;
-
 class SqlBody {
-  private readonly environment: BindEnvironment;
-  private readonly sources: readonly StatementSource[];
-  private readonly statements: PreparedStatement[] = [];
+  private readonly source: SqlSource;
+  private readonly prepared: PreparedStatement[] = [];
   private readonly stack: CallStack;
   /** The whole body, if it is a single expression. */
-  private readonly shortcut: Bound<((args: Row) => Task<Row>) | undefined>;
-  private converter: { readonly columns: unknown; readonly convert: (row: Row) => Task<Row> } | undefined;
+  private readonly shortcut: Bound<RowFunction | undefined>;
+  private converter: { readonly columns: unknown; readonly convert: RowFunction } | undefined;
 
   constructor(
     private readonly routine: Routine,
     private readonly site: CallSite,
   ) {
-    this.environment = parameterEnvironment(routine, site);
-    this.sources = sourcesOf(site, routine, this.environment);
+    this.source = new SqlSource(routine, site);
     this.stack = callStackOf(site.session);
-    this.shortcut = new Bound(site.session, () => this.compileShortcut());
+    this.shortcut = new Bound(site.session, () => {
+      const expression = this.source.asExpression();
+      return expression && compileOverParameters(site.session, expression);
+    });
   }
 
   *call(args: Datum[]): Task<Datum> {
@@ -128,57 +81,39 @@ class SqlBody {
     );
   }
 
-  private compileShortcut(): ((args: Row) => Task<Row>) | undefined {
-    const { routine, site, sources } = this;
-    const [source] = sources;
-    if (sources.length !== 1 || routine.returnsSet || site.resultType === TYPE.void) return undefined;
-    const select = source.kind === 'parsed' && 'SelectStmt' in source.node ? source.node.SelectStmt : undefined;
-    if (source.kind === 'parsed' && (!select || select.fromClause || select.intoClause)) return undefined;
-    try {
-      const query =
-        source.kind === 'bound' ? source.query : bindQuery(site.session, source.node, this.environment).query;
-      const value = soleExpression(query);
-      if (!value) return undefined;
-      return compileOverParameters(
-        site.session,
-        replaceColumns(resultExpression(routine, site, columnsOf(query)), OWN_ROW, () => value),
-      );
-    } catch (error) {
-      throw pointInto(error, routine.source);
-    }
-  }
-
   private *run(args: Datum[], progress: { statement: number }): Task<Datum> {
-    const { routine, site, sources } = this;
-    const givesValue = site.resultType !== TYPE.void;
-    if (givesValue && sources.length === 0) resultExpression(routine, site, undefined);
-    let results: Datum[] = [];
-    for (const position of sources.keys()) {
+    const { statements } = this.source;
+    let last: StatementResult['output'];
+    for (const position of statements.keys()) {
+      if (last) yield* last.rows.read(Infinity);
       progress.statement = position + 1;
-      const { output } = yield* this.execute(position, args);
-      if (givesValue && position === sources.length - 1) results = yield* this.collect(output);
-      else if (output) yield* output.rows.read(Infinity);
+      last = (yield* this.execute(position, args)).output;
     }
-    return routine.returnsSet ? results : (results[0] ?? null);
+    const isVoid = this.site.resultType === TYPE.void;
+    if (isVoid && last) yield* last.rows.read(Infinity);
+    const results = isVoid ? [] : yield* this.collect(last);
+    return this.routine.returnsSet ? results : (results[0] ?? null);
   }
 
   private execute(position: number, args: Datum[]): Task<StatementResult> {
-    const source = this.sources[position];
+    const statement = this.source.statements[position];
     const isVolatile = this.routine.volatility === 'v';
-    if (!this.statements[position]) {
-      if (source.kind === 'parsed') refuseCommand(this.site, source.node, this.environment);
+    if (!this.prepared[position]) {
+      if (statement.kind === 'parsed') refuseCommand(this.site, statement.node, this.source.environment);
       const bound =
-        source.kind === 'bound' && source.query.kind !== 'select' ? source.query.kind.toUpperCase() : undefined;
-      if (!isVolatile) refuseInStableFunction(source.kind === 'parsed' ? writingCommand(source.node) : bound);
-      this.statements[position] = this.site.session.prepare(source);
+        statement.kind === 'bound' && statement.query.kind !== 'select'
+          ? statement.query.kind.toUpperCase()
+          : undefined;
+      if (!isVolatile) refuseInStableFunction(statement.kind === 'parsed' ? writingCommand(statement.node) : bound);
+      this.prepared[position] = this.site.session.prepare(statement);
     }
-    return this.statements[position].execute(args, isVolatile ? undefined : { snapshot: this.stack.activeSnapshot });
+    return this.prepared[position].execute(args, isVolatile ? undefined : { snapshot: this.stack.activeSnapshot });
   }
 
   private *collect(output: StatementResult['output']): Task<Datum[]> {
-    const convert = this.converterFor(output?.columns);
     const values: Datum[] = [];
     try {
+      const convert = this.converterFor(output?.columns);
       for (const row of output ? yield* output.rows.read(this.routine.returnsSet ? Infinity : 1) : [])
         values.push((yield* convert(row))[0]);
     } finally {
@@ -187,10 +122,12 @@ class SqlBody {
     return values;
   }
 
-  private converterFor(columns: readonly ResultColumn[] | undefined): (row: Row) => Task<Row> {
+  private converterFor(columns: readonly ResultColumn[] | undefined): RowFunction {
+    const { source } = this;
     if (!this.converter || this.converter.columns !== columns) {
-      const convert = compileRowFunction(this.site.session, [resultExpression(this.routine, this.site, columns)]);
-      this.converter = { columns, convert };
+      // The result of a command such as SHOW does not count.
+      const result = source.result(source.bind(source.statements.at(-1)));
+      this.converter = { columns, convert: compileRowFunction(this.site.session, [result]) };
     }
     return this.converter.convert;
   }
@@ -209,17 +146,15 @@ export function validateSqlFunction(routine: Routine, site: CallSite, checksBody
   const { session } = site;
   requireUsableTypes(session, routine, 'SQL', { result: [TYPE.record, TYPE.void], parameter: [] });
   if (!checksBody) return;
-  const environment = parameterEnvironment(routine, site);
   try {
-    const sources = sourcesOf(site, routine, environment);
+    const source = new SqlSource(routine, site);
     if (routine.argumentTypes.some(isPolymorphic)) return;
-    const queries = sources.map((source) => {
-      if (source.kind === 'bound') return source.query;
-      refuseOutputArguments(site, source.node, environment);
-      return isQueryAsWritten(source.node) ? bindQuery(session, source.node, environment).query : undefined;
+    const queries = source.statements.map((statement) => {
+      if (statement.kind === 'parsed') refuseOutputArguments(site, statement.node, source.environment);
+      return source.bind(statement);
     });
     for (const query of queries) if (query) rewriteQuery(session, query);
-    if (routine.resultType !== TYPE.void) resultExpression(routine, site, columnsOf(queries.at(-1)));
+    if (routine.resultType !== TYPE.void) source.result(queries.at(-1));
   } catch (thrown) {
     const error = pointInto(thrown, routine.source);
     error.fields.where = error.fields.internalQuery === undefined ? `SQL function "${routine.name}"` : undefined;

@@ -1,22 +1,28 @@
 /** How the rows of a SQL function's last statement become its result. */
 import { coerce } from '../binder/coerce.ts';
-import { columnOf, constant, typed } from '../bound/build.ts';
+import { columnOf, constant, outputColumns, typed, typeOf } from '../bound/build.ts';
 import { type Expression, OWN_ROW } from '../bound/expression.ts';
-import type { RangeColumn } from '../bound/query.ts';
+import type { RangeColumn, Target } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { CallSite } from '../functions/implementation.ts';
 import type { Routine } from '../schema/signature.ts';
 import { fieldsOf, isRowType } from '../schema/type-info.ts';
-import type { Oid, RecordField } from '../types/datum.ts';
+import type { Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 
-/** The result as an expression over OWN_ROW, which is a row of the statement. `columns` is absent if it gives none. */
-export function resultExpression(
-  routine: Routine,
-  site: CallSite,
-  columns: readonly RecordField[] | undefined,
-): Expression {
+/** A record that a row constructor made, as that constructor again, so that its fields can be converted. */
+function spelledOut(value: Expression, source: Expression): Expression {
+  if (source.kind !== 'row' || source.type !== TYPE.record) return value;
+  const args = source.args.map((arg, position): Expression => {
+    if (arg.kind === 'constant') return arg;
+    return { kind: 'field', operand: value, attnum: position + 1, name: source.names[position], ...typeOf(arg) };
+  });
+  return { ...source, args };
+}
+
+/** The result as an expression over OWN_ROW, which is a row of the statement. `targets` is absent if it gives none. */
+export function resultExpression(routine: Routine, site: CallSite, targets: readonly Target[] | undefined): Expression {
   const { session, resultType } = site;
   const nameOf = (type: Oid) => formatType(session, type);
   const mismatch = (detail: string) =>
@@ -25,7 +31,8 @@ export function resultExpression(
       `return type mismatch in function declared to return ${nameOf(resultType)}`,
       { detail },
     );
-  if (!columns) throw mismatch("Function's final statement must be SELECT or INSERT/UPDATE/DELETE/MERGE RETURNING.");
+  if (!targets) throw mismatch("Function's final statement must be SELECT or INSERT/UPDATE/DELETE/MERGE RETURNING.");
+  const columns = outputColumns(targets);
   const values = columns.map((column, position) => columnOf(OWN_ROW, position + 1, column));
   const { form } = session.catalog.get('type', resultType);
 
@@ -42,7 +49,8 @@ export function resultExpression(
   }
 
   if (values.length === 1 && routine.form !== 'procedure' && isRowType(session.catalog, values[0].type)) {
-    const converted = coerce(session, values[0], resultType, -1, 'assignment');
+    const value = form === 'composite' ? spelledOut(values[0], targets[0].expression) : values[0];
+    const converted = coerce(session, value, resultType, -1, 'assignment');
     if (converted) return converted;
   }
 
