@@ -1,14 +1,11 @@
 // One failed CREATE TABLE can fail a hundred later steps. They all cost the score the same, but only the first is
 // worth reading. This follows what a differing step left in another state, and lays later failures at its door.
 import type { Answer, Send } from '../replay/moves.ts';
-import { parseLeniently, readsCatalog } from '../replay/parse-leniently.ts';
-import { findNodes } from '../sql/walk.ts';
+import { readsCatalog } from '../replay/parse-leniently.ts';
 import { sqlstateOf } from '../suite/session.ts';
-import type { BackendMessage } from '../wire/messages.ts';
+import type { BackendMessage, NoticeFields } from '../wire/messages.ts';
 import type { Difference } from './difference.ts';
-
-/** What may differ about an object: whether it exists, its definition, only its rows, or only its catalog entries. */
-type Depth = 'exists' | 'definition' | 'rows' | 'catalog';
+import { DEPTHS, type Depth, writtenNames } from './written-names.ts';
 
 interface Taint {
   readonly root: string;
@@ -22,72 +19,21 @@ interface ConnectionState {
   transaction: string[];
   /** The taints made inside it, which a rollback on both sides takes away. */
   provisional: string[];
+  /** The step that left a setting different which shapes answers. */
   settingAt?: string;
 }
 
 const MAX_TRANSACTION_STEPS = 1000;
-const NAME_FIELDS =
-  /^(relation|relations|view|sequence|typevar|domainname|typeName|funcname|defnames|idxname|objects|object|name|newname|portalname|schemaname|role|roles|into|intoClause|table|trigname|extname|servername|dbname)$/;
 const SHAPES_ANSWERS =
   /\b(search_path|datestyle|time\s?zone|intervalstyle|extra_float_digits|bytea_output|role|authorization|client_min_messages|row_security|constraints)\b/i;
+/** Errors that say an object is missing or already there, and errors that its rows or its definition can cause. */
 const ABOUT_EXISTENCE = /^(42P01|42883|42704|3F000|26000|34000|42P07|42710|42723|42P06|42P05|42P03)$/;
 const ABOUT_CONTENT = /^(23|2B|21|44|P0|42703|42701|42501|42P10|42830)/;
+/** No earlier step can cause these. */
 const OWN_FAULT = /^(not-parsed|unsupported|hang|crash|wording)$/;
 
 function wordsOf(text: string): string[] {
   return text.toLowerCase().match(/[\p{L}\d_$]+/gu) ?? [];
-}
-
-function namesIn(value: unknown): string[] {
-  if (typeof value === 'string') return [value];
-  const json = JSON.stringify(value) ?? '';
-  const names = [...json.matchAll(/"(?:relname|rolename|sval)":"((?:\\.|[^"\\])*)"/g)].map(([, name]) => name);
-  return names.filter((name) => name !== 'pg_catalog' && name !== 'public');
-}
-
-/** The objects that the SQL creates, changes or drops. */
-function writtenNames(sql: string): [string, Depth][] {
-  return parseLeniently(sql).flatMap(({ node, text }) => {
-    const [[type, body]] = Object.entries<object>(node);
-    if (/^(Variable|Explain|Vacuum|Fetch|Lock|Execute|Transaction)/.test(type)) return [];
-    const writers = [
-      ...findNodes(node, 'InsertStmt'),
-      ...findNodes(node, 'UpdateStmt'),
-      ...findNodes(node, 'DeleteStmt'),
-    ];
-    const inBody =
-      type === 'DoStmt'
-        ? [...text.matchAll(/\b(?:table|into|update|view|type|function)\s+(\w+)/gi)].map(([, name]) => name)
-        : [];
-    const changed = [
-      ...writers.flatMap(({ relation }) => namesIn(relation)),
-      ...inBody,
-      ...namesIn('inhRelations' in body ? body.inhRelations : []),
-    ];
-    const makes =
-      /^(Create(?!Trig|Policy|Stats)|View|Define|Composite|Drop|Rename|Prepare|Declare|Select|AlterObjectSchema)/.test(
-        type,
-      );
-    const onlyDescribes =
-      /^(Comment|CreateStats|Cluster|Reindex|AlterOwner)/.test(type) || (type === 'IndexStmt' && !('unique' in body));
-    const fields = Object.entries(body).filter(
-      ([key]) => NAME_FIELDS.test(key) && (key !== 'typeName' || !('domainname' in body)),
-    );
-    const depthOf = (key: string): Depth =>
-      makes || key === 'idxname' || key === 'trigname'
-        ? 'exists'
-        : onlyDescribes
-          ? 'catalog'
-          : /^(Insert|Update|Delete|Merge|Copy|Truncate|Refresh)/.test(type)
-            ? 'rows'
-            : 'definition';
-    const own = fields.flatMap(([key, value]) =>
-      namesIn(
-        JSON.parse(JSON.stringify(value, (field, inner) => (/^obj(func)?args$/.test(field) ? undefined : inner))),
-      ).map((name): [string, Depth] => [name, depthOf(key)]),
-    );
-    return [...changed.map((name): [string, Depth] => [name, 'rows']), ...own];
-  });
 }
 
 function statusOf({ messages }: Answer): string | undefined {
@@ -113,29 +59,17 @@ export class Blame {
   /** The earlier step that this difference follows from. */
   rootOf(send: Send, difference: Difference, candidate: Answer): string | undefined {
     if (candidate.loss?.kind === 'unsent') return this.#lastLoss;
-    const state = this.#connections.get(send.connection);
+    const { divergedAt, settingAt } = this.#connections.get(send.connection) ?? {};
     const error = candidate.messages.find((message) => message.kind === 'ErrorResponse')?.fields;
-    if (state?.divergedAt !== undefined && (error?.C === '25P02' || !OWN_FAULT.test(difference.kind)))
-      return state.divergedAt;
+    if (error?.C === '25P02') return divergedAt;
     if (OWN_FAULT.test(difference.kind)) return undefined;
-    const isOwnError = error !== undefined && /^(unexpected-error|wrong-sqlstate)$/.test(difference.kind);
-    if (isOwnError && ABOUT_EXISTENCE.test(error.C ?? '')) {
-      const root =
-        this.#find(wordsOf(error.M ?? ''), ['exists']) ??
-        (/^(42704|42710|42P07)$/.test(error.C ?? '') ? this.#find(wordsOf(error.M ?? ''), ['definition']) : undefined);
-      if (root !== undefined || /["(]/.test(error.M ?? ''))
-        return root ?? (error.C === '42P01' ? state?.settingAt : undefined);
+    if (divergedAt !== undefined) return divergedAt;
+    if (error && (difference.kind === 'unexpected-error' || difference.kind === 'wrong-sqlstate')) {
+      const { C: sqlstate = '', M: message = '' } = error;
+      if (ABOUT_EXISTENCE.test(sqlstate) && /["(]/.test(message)) return this.#rootOfNamed(error, settingAt);
+      if (!ABOUT_EXISTENCE.test(sqlstate) && !ABOUT_CONTENT.test(sqlstate)) return undefined;
     }
-    if (isOwnError && !ABOUT_CONTENT.test(error.C ?? '') && !ABOUT_EXISTENCE.test(error.C ?? '')) return undefined;
-    const depths: Depth[] = readsCatalog(send.sql)
-      ? ['exists', 'definition', 'catalog']
-      : ['exists', 'definition', 'rows'];
-    const rows = depths.includes('catalog') ? wordsOf([difference.expected[0], difference.actual[0]].join()) : [];
-    const words =
-      send.role === 'check'
-        ? rows
-        : [...wordsOf(send.sql).flatMap((word) => this.#namesByOid.get(word) ?? word), ...rows];
-    return this.#find(words, depths) ?? state?.settingAt;
+    return this.#rootOfMentioned(send, difference) ?? settingAt;
   }
 
   /** Call for every step. `root` is the step to blame if this one differs: itself, or what blocked it. */
@@ -160,6 +94,20 @@ export class Blame {
     }
   }
 
+  /** The error says which object is missing or in the way, so only that one counts. */
+  #rootOfNamed({ C: sqlstate = '', M: message = '' }: NoticeFields, settingAt: string | undefined): string | undefined {
+    // Constraints and indexes come and go with their table's definition.
+    const isOfTable = /^(42704|42710|42P07)$/.test(sqlstate);
+    const root = this.#find(wordsOf(message), isOfTable ? ['exists', 'definition'] : ['exists']);
+    return root ?? (sqlstate === '42P01' ? settingAt : undefined);
+  }
+
+  #rootOfMentioned({ sql, role }: Send, { expected, actual }: Difference): string | undefined {
+    const inSql = role === 'check' ? [] : wordsOf(sql).flatMap((word) => this.#namesByOid.get(word) ?? word);
+    if (!readsCatalog(sql)) return this.#find(inSql, ['exists', 'definition', 'rows']);
+    return this.#find([...inSql, ...wordsOf([expected[0], actual[0]].join())], ['exists', 'definition', 'catalog']);
+  }
+
   #find(words: readonly string[], depths: readonly Depth[]): string | undefined {
     const taints = words.flatMap((word) => this.#taints.get(word) ?? []);
     return depths.map((depth) => taints.find((taint) => taint.depth === depth)).find(Boolean)?.root;
@@ -171,22 +119,15 @@ export class Blame {
     if (failed(reference) === failed(candidate) && tagsOf(reference) === tagsOf(candidate)) return;
     if (/^\s*(re)?set\b|set_config/i.test(send.sql) && SHAPES_ANSWERS.test(send.sql)) state.settingAt = root;
     const lost = tagsOf(reference) === 'COMMIT' ? state.transaction : [];
-    const prepared = send.messages.flatMap((message): [string, Depth][] =>
-      message.kind === 'Parse' && message.statement ? [[message.statement, 'exists']] : [],
-    );
-    for (const [name, depth] of [...[...lost, send.sql].flatMap(writtenNames), ...prepared]) {
-      const key = name.toLowerCase();
-      const earlier = this.#taints.get(key);
-      if (
-        earlier &&
-        (earlier.depth === 'exists' ||
-          earlier.depth === depth ||
-          depth === 'catalog' ||
-          (depth === 'rows' && earlier.depth === 'definition'))
-      )
-        continue;
-      this.#taints.set(key, { root, depth });
-      if (!earlier && statusOf(reference) !== 'I') state.provisional.push(key);
+    for (const { name, depth } of [...lost, send.sql].flatMap(writtenNames)) {
+      const earlier = this.#taints.get(name);
+      if (earlier && DEPTHS.indexOf(earlier.depth) <= DEPTHS.indexOf(depth)) continue;
+      this.#taints.set(name, { root, depth });
+      if (!earlier && statusOf(reference) !== 'I') state.provisional.push(name);
+    }
+    for (const message of send.messages) {
+      if (message.kind === 'Parse' && message.statement)
+        this.#taints.set(message.statement.toLowerCase(), { root, depth: 'exists' });
     }
   }
 
@@ -194,7 +135,7 @@ export class Blame {
     if (sqlstateOf(reference.messages) !== undefined) return;
     if (/^\s*(re)?set\b/i.test(sql) && SHAPES_ANSWERS.test(sql)) state.settingAt = undefined;
     if (/^\s*(create|drop)\b/i.test(sql)) {
-      for (const [name, depth] of writtenNames(sql)) if (depth === 'exists') this.#taints.delete(name.toLowerCase());
+      for (const { name, depth } of writtenNames(sql)) if (depth === 'exists') this.#taints.delete(name);
     } else if (reference.messages.length <= 6 && readsCatalog(sql))
       for (const message of reference.messages) this.#noteOids(message);
   }

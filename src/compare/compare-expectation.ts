@@ -6,9 +6,9 @@ import { answerParts, outline } from './answer-parts.ts';
 import { lossDifference } from './compare-answers.ts';
 import { unexpectedError } from './compare-errors.ts';
 import { type Difference, textDifference } from './difference.ts';
-import { sideBySide } from './match-rows.ts';
 import type { Query } from './query-index.ts';
 import { orderOf } from './query-order.ts';
+import { sideBySide } from './row-difference.ts';
 
 const BOOLEAN_TYPE = 16;
 

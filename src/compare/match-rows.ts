@@ -1,12 +1,10 @@
 import type { Cell, Table } from '../replay/cell-text.ts';
 import { groupRows, type RowPair, rowText } from '../replay/pair-rows.ts';
-import { type Difference, MAX_SHOWN_ROWS, shorten } from './difference.ts';
-import { type Identity, isUnique, type Pairing } from './pairing.ts';
+import { isUnique, type Pairing } from './pairing.ts';
 import { type Expected, isLoose } from './volatility.ts';
 
 /** Bounds the search for partners among rows that differ in nothing but loose cells. */
 const MAX_FAILED_TRIALS = 2_000_000;
-const MAX_CONSIDERED_FOR_DISPLAY = 500;
 
 export type ExpectedTable = readonly (readonly Expected[])[];
 
@@ -40,7 +38,8 @@ export function matchRows(expected: ExpectedTable, actual: Table, pairing: Pairi
   let failedTrials = 0;
   // The rows that leave the least open choose first, so that a looser one cannot take their only partner.
   const openness = (row: number) =>
-    expected[row].filter((cell) => isLoose(cell) && !isPinned(cell.pairs?.(''), pairing)).length;
+    expected[row].filter((cell) => isLoose(cell) && !cell.identities?.some((identity) => pairing.partnerOf(identity)))
+      .length;
   for (const [key, group] of groupRows(expected.keys(), (row) => firmText(expected[row], loose))) {
     // Reversed, since the usual partner is the first, and taking from the end is cheap.
     const candidates = free.get(key)?.reverse() ?? [];
@@ -60,10 +59,6 @@ export function matchRows(expected: ExpectedTable, actual: Table, pairing: Pairi
     }
   }
   return { pairs, missing: missing.sort((a, b) => a - b), surplus: [...free.values()].flat().sort((a, b) => a - b) };
-}
-
-function isPinned(pairs: readonly [Identity, string][] | undefined, pairing: Pairing): boolean {
-  return pairs?.some(([identity]) => pairing.partnerOf(identity) !== undefined) ?? false;
 }
 
 /** Holds the identities of the matched rows. Returns the pairs in which one contradicts another. */
@@ -87,48 +82,4 @@ export function holdIdentities(
   });
   // Where rows cannot be told apart, there must at least be as many distinct identities on each side.
   return unsure.size === unsurePartners.size ? broken : pairs.filter(({ isCertain }) => !isCertain);
-}
-
-/** The unmatched rows side by side, each beside the one most like it. A cell that was excused shows as equal. */
-export function showUnmatched(
-  reference: Table,
-  expected: ExpectedTable,
-  actual: Table,
-  { missing, surplus }: Omit<Matching, 'pairs'>,
-) {
-  const free = surplus.slice(0, MAX_CONSIDERED_FOR_DISPLAY);
-  const [left, right, alone]: Cell[][][] = [[], [], []];
-  for (const row of missing.slice(0, MAX_SHOWN_ROWS)) {
-    const likeness = free.map(
-      (other) => expected[row].filter((cell, column) => meets(cell, actual[other][column])).length,
-    );
-    const [partner] = free.splice(likeness.indexOf(Math.max(...likeness)), 1);
-    if (partner === undefined) alone.push([...reference[row]]);
-    else {
-      left.push(
-        reference[row].map((cell, column) =>
-          meets(expected[row][column], actual[partner][column]) ? actual[partner][column] : cell,
-        ),
-      );
-      right.push([...actual[partner]]);
-    }
-  }
-  right.push(...free.slice(0, MAX_SHOWN_ROWS - right.length).map((row) => [...actual[row]]));
-  return sideBySide([...left, ...alone], right);
-}
-
-/** Long values are cut, keeping the place where the two sides part. */
-export function sideBySide(expected: Table, actual: Table): Pick<Difference, 'expected' | 'actual'> {
-  const cut = (rows: Table, others: Table) =>
-    rows
-      .slice(0, MAX_SHOWN_ROWS)
-      .map((row, index) => row.map((cell, column) => cell && excerpt(cell, others[index]?.[column] ?? cell)));
-  return { expected: cut(expected, actual), actual: cut(actual, expected) };
-}
-
-function excerpt(text: string, other: string): string {
-  if (text === other) return shorten(text, 200);
-  let common = 0;
-  while (text[common] === other[common]) common++;
-  return common < 800 ? shorten(text) : `…${shorten(text.slice(common - 200))}`;
 }

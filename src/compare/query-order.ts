@@ -23,7 +23,7 @@ export interface QueryOrder {
   readonly isOffset: boolean;
 }
 
-export function selectOf(node: Node | undefined): SelectStmt | undefined {
+function selectOf(node: Node | undefined): SelectStmt | undefined {
   if (node && 'CopyStmt' in node) return selectOf(node.CopyStmt.query);
   return node && 'SelectStmt' in node ? node.SelectStmt : undefined;
 }

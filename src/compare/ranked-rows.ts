@@ -1,19 +1,28 @@
 // Checks rows against a probe's answer: every row that the query could have returned, in groups of equal rank.
 import { MAX_PROBED_ROWS } from './query-order.ts';
 
-export type Placement = 'fits' | 'misfits' | 'unknown';
+/** `open`: the rows fit, and they need not be the reference's, since others have the same ranks. */
+export type Placement = 'fits' | 'open' | 'misfits' | 'unknown';
+
+type Counts = Map<string, number>;
+
+function add(counts: Counts, key: string, amount = 1): number {
+  const count = (counts.get(key) ?? 0) + amount;
+  counts.set(key, count);
+  return count;
+}
 
 export class RankedRows {
   /** How often each row occurs at each rank. */
-  readonly #counts = new Map<string, number>();
+  readonly #counts: Counts = new Map();
   /** What earlier batches of the same cursor took from the candidate. */
-  readonly #taken = new Map<string, number>();
+  readonly #taken: Counts = new Map();
 
   constructor(
-    private readonly rows: readonly string[],
+    rows: readonly string[],
     private readonly ranks: readonly string[],
   ) {
-    for (const [index, row] of rows.entries()) increment(this.#counts, `${ranks[index]} ${row}`);
+    for (const [index, row] of rows.entries()) add(this.#counts, `${ranks[index]} ${row}`);
   }
 
   /** Whether the candidate's rows could stand where the reference's do. */
@@ -23,47 +32,41 @@ export class RankedRows {
     isOffset: boolean,
     isNextBatch: boolean,
   ): Placement {
-    let isKnown = false;
-    for (const step of isOffset ? [1, -1] : [1]) {
-      for (let start = 0; start < (isOffset ? this.rows.length : 1); start++) {
-        // The rows of one rank are interchangeable, so a stretch that stays inside one is tried only at its start.
-        if (
-          start > 0 &&
-          this.ranks[start - 1] === this.ranks[start + step * (reference.length - 1)] &&
-          this.ranks[start - 1] === this.ranks[start] &&
-          step === 1
-        )
-          continue;
-        if (!this.#take(reference, start, step, new Map())) continue;
-        const last = Math.max(start, start + step * (reference.length - 1));
-        isKnown ||= this.rows.length < MAX_PROBED_ROWS || this.ranks[last] !== this.ranks.at(-1);
-        const taking = this.#take(candidate, start, step, isNextBatch ? this.#taken : new Map());
-        if (!taking) continue;
-        if (isNextBatch) for (const [key, count] of taking) this.#taken.set(key, (this.#taken.get(key) ?? 0) + count);
-        return 'fits';
-      }
-      if (isKnown) return 'misfits';
+    let placement: Placement = 'unknown';
+    for (const { start, direction } of this.#stretches(reference.length, isOffset)) {
+      const wanted = this.#take(reference, start, direction);
+      if (!wanted) continue;
+      const end = Math.max(start, start + direction * (reference.length - 1));
+      const isCutShort = this.ranks.length >= MAX_PROBED_ROWS && this.ranks[end] === this.ranks.at(-1);
+      if (!isCutShort) placement = 'misfits';
+      const taking = this.#take(candidate, start, direction, isNextBatch ? this.#taken : undefined);
+      if (!taking) continue;
+      if (isNextBatch) for (const [key, count] of taking) add(this.#taken, key, count);
+      const isOpen = [...taking].some(([key, count]) => count !== wanted.get(key) || count !== this.#counts.get(key));
+      return isOpen ? 'open' : 'fits';
     }
-    return 'unknown';
+    return placement;
   }
 
-  #take(
-    rows: readonly string[],
-    start: number,
-    step: number,
-    taken: ReadonlyMap<string, number>,
-  ): Map<string, number> | undefined {
-    const taking = new Map<string, number>();
+  /** Where a result of this length may lie. A cursor can also run backwards. */
+  *#stretches(length: number, isOffset: boolean): Generator<{ start: number; direction: number }> {
+    const { ranks } = this;
+    for (const direction of isOffset ? [1, -1] : [1]) {
+      for (let start = 0; start < (isOffset ? ranks.length : 1); start++) {
+        const ends = [start, start + direction * (length - 1)];
+        // A stretch that lies inside one rank is no different from the one before it.
+        const isNew = ends.some((end) => ranks[end] !== ranks[start] || ranks[end - 1] !== ranks[start]);
+        if (isNew) yield { start, direction };
+      }
+    }
+  }
+
+  #take(rows: readonly string[], start: number, direction: number, taken?: Counts): Counts | undefined {
+    const taking: Counts = new Map();
     for (const [index, row] of rows.entries()) {
-      const key = `${this.ranks[start + step * index]} ${row}`;
-      if (increment(taking, key) + (taken.get(key) ?? 0) > (this.#counts.get(key) ?? 0)) return undefined;
+      const key = `${this.ranks[start + direction * index]} ${row}`;
+      if (add(taking, key) + (taken?.get(key) ?? 0) > (this.#counts.get(key) ?? 0)) return undefined;
     }
     return taking;
   }
-}
-
-function increment(counts: Map<string, number>, key: string): number {
-  const count = (counts.get(key) ?? 0) + 1;
-  counts.set(key, count);
-  return count;
 }

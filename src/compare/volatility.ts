@@ -9,13 +9,16 @@ import type { Identity, Pairing } from './pairing.ts';
 export interface Loose {
   readonly reason: string;
   accepts(cell: Cell): boolean;
+  /** Like `accepts`, whatever the identities in the cell are. */
+  resembles?(cell: Cell): boolean;
+  readonly identities?: readonly Identity[];
   /** The identities in an accepted cell, each with the candidate's value. */
   pairs?(cell: Cell): [Identity, string][];
 }
 
 export type Expected = Cell | Loose;
 
-export const VOLATILE = 'values that change from play to play';
+const VOLATILE = 'values that change from play to play';
 const TIME = '\\d\\d:\\d\\d:\\d\\d(?:\\.\\d+)?';
 const TOKEN = new RegExp(
   `(\\d{4}-\\d\\d-\\d\\d[ T]${TIME}|${UUID.source}|${TIME}|(?:(?<![\\w-])-)?\\d+(?:\\.\\d+)?(?:e[+-]\\d+)?(?![a-z\\d])|[a-z\\d]+)`,
@@ -89,23 +92,24 @@ export function volatileCell(
     slots.flatMap(({ index, identity }): [Identity, string][] =>
       identity && parts[index] ? [[identity, tokenKey(parts[index])]] : [],
     );
+  // Random text such as base64 has no fixed form, though two samples of it may.
+  const isFormless =
+    first.length <= 5 && slots.some(({ tokenClass }) => tokenClass === 'word') && !/[\s",]/.test(first.join(''));
+  const hasForm = (parts: readonly string[]) =>
+    parts.length === first.length &&
+    parts.every((part, index) => varies[index] || part === first[index]) &&
+    slots.every(({ index, tokenClass }) => tokenClass === 'word' || classOf(parts[index]) === tokenClass);
   return {
     reason: VOLATILE,
     isChancy: slots.some(({ index }) => isChancy(first[index])),
-    pairs: (cell) => pairs(cell?.split(TOKEN) ?? []),
+    pairs: (cell) => (isFormless ? [] : pairs(cell?.split(TOKEN) ?? [])),
+    resembles: (cell) => cell !== null && (isFormless || hasForm(cell.split(TOKEN))),
     accepts(cell) {
-      if (cell === null) return false;
+      if (cell === null || isFormless) return cell !== null;
       const parts = cell.split(TOKEN);
-      // Random text such as base64 has no fixed form, though two samples of it may.
-      if (first.length <= 5 && slots.some(({ tokenClass }) => tokenClass === 'word') && !/[\s",]/.test(first.join('')))
-        return true;
-      if (parts.length !== first.length || parts.some((part, index) => !varies[index] && part !== first[index]))
-        return false;
-      const fits = slots.every(
-        ({ index, tokenClass }) => tokenClass === 'word' || classOf(parts[index]) === tokenClass,
-      );
-      return fits && pairs(parts).every(([identity, value]) => pairing.admits(identity, value));
+      return hasForm(parts) && pairs(parts).every(([identity, value]) => pairing.admits(identity, value));
     },
+    identities: slots.flatMap(({ identity }) => identity ?? []),
   };
 }
 

@@ -83,7 +83,8 @@ export class Shadow {
     this.#backlog += weightOf(event);
     if (isCounted) this.#unjudged++;
     this.#work = this.#work.then(async () => {
-      if (!this.#isStopped) await this.#leader.take(event);
+      // Whatever goes wrong here, the client must still be served. The step stays unjudged, and so counts as dropped.
+      if (!this.#isStopped) await this.#leader.take(event).catch((error) => process.emitWarning(error));
       this.#backlog -= weightOf(event);
     });
   }

@@ -94,7 +94,8 @@ export class Channel {
 
   start(index: number, messages: readonly FrontendMessage[]): Exchange {
     const exchange = new Exchange(index, messages);
-    if (this.unasked.length > 0) exchange.received.push(...this.unasked.splice(0));
+    for (const message of this.unasked) exchange.received.push(message);
+    this.unasked.length = 0;
     if (this.#loss) return exchange.finish(this.#loss);
     this.#bytesAtStart = this.connection.socket.bytesRead;
     this.isAtReady = false;

@@ -33,7 +33,7 @@ export interface FollowOptions {
 }
 
 /** What the attempts at one play have cost so far. */
-export class Setbacks {
+class Setbacks {
   readonly lost = new Map<number, Answer>();
   #restarts = 0;
   #hangs = 0;

@@ -6,7 +6,7 @@ export function noCounts(): Counts {
   return { match: 0, differ: 0, blocked: 0, unstable: 0, skipped: 0 };
 }
 
-export function sumCounts(all: readonly Counts[]): Counts {
+function sumCounts(all: readonly Counts[]): Counts {
   const total = noCounts();
   for (const counts of all) for (const verdict of VERDICTS) total[verdict] += counts[verdict];
   return total;

@@ -12,7 +12,7 @@ import type { Config } from './run-options.ts';
 
 export const BUNDLED_BASELINE = join(packageRoot, 'conformance', 'baseline.yaml');
 
-export function parseShard(text: string | undefined): Report['shard'] {
+function parseShard(text: string | undefined): Report['shard'] {
   if (text === undefined) return undefined;
   const [index, total] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
   if (!(index >= 1 && index <= total)) throw new UserError(`--shard takes I/N, with I from 1 to N, not "${text}"`);

@@ -18,6 +18,7 @@ select 'calm'::mood, 'small'::size;`;
 const reversed = rows((all) => all.toReversed());
 const replacedBy = (...texts) => rows(() => texts.map((text) => text.split(' ')));
 const plusOne = (text) => String(Number(text) + 1);
+let lastKeyRow = null;
 const UUID = '00000000-0000-4000-8000-000000000000';
 
 /** By name: the kind of difference, the lie, the step, and any steps that lead up to it. */
@@ -126,6 +127,12 @@ const LIES = {
       send: [{ Parse: `select id from t order by id ${tag}` }, 'Bind', 'Describe', { Execute: { maxRows: 1 } }, 'Sync'],
     }),
   ],
+  "another row's key under an ordered LIMIT": [
+    'rows',
+    (all) => drop('DataRow')(all).toSpliced(1, 0, lastKeyRow),
+    'select key from t order by id limit 1',
+    'select key from t where id = 8 /* remember */',
+  ],
   'an element of an aggregate': ['rows', cell(0, 0, '{1,1}'), 'select array_agg(id) from t where id < 3'],
   'the order in a sorted aggregate': [
     'rows',
@@ -147,6 +154,12 @@ const LIBERTIES = {
   'keys that are equal but spelled apart': [reversed, 'select n from (values (1.0), (1.00)) v (n) order by n'],
   'other rows under LIMIT': [replacedBy('8', '5'), { sql: 'select id from t limit $1', params: [2] }],
   'another of the tied rows under LIMIT': [replacedBy('5'), 'select id from t order by grp offset 2 limit 1'],
+  'another key under LIMIT': [
+    (all) => drop('DataRow')(all).toSpliced(1, 0, lastKeyRow),
+    'select key from t limit 1',
+    'select key from t where id = 8 /* remember */',
+  ],
+  'a very deep expression': [reversed, `select id${' + 1'.repeat(1500)} from t`],
   'another first batch': [replacedBy('7', '8'), 'fetch 2 from c', 'declare c cursor with hold for select id from t'],
   'another order in an aggregate': [cell(0, 0, 'n2, n1'), "select string_agg(name, ', ') from t where id < 3"],
   'another size': [cell(0, 0, '3 MB'), "select pg_size_pretty(pg_table_size('t'))"],
@@ -191,6 +204,10 @@ const changes = [
 ];
 const relay = await startLyingRelay(postgres.url, {
   ...Object.fromEntries(changes),
+  remember(all) {
+    lastKeyRow = all[1];
+    return all;
+  },
   hang: () => 'hang',
   close: () => 'close',
   garbage: () => Buffer.from('Z\xff\xff\xff\xffHTTP', 'latin1'),
