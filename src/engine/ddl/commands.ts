@@ -13,7 +13,7 @@ import { define } from './define.ts';
 import { dropStatement } from './drop-statement.ts';
 import { alterEventTrigger, createEventTrigger } from './event-trigger/definition.ts';
 import { withEventTriggers } from './event-trigger/firing.ts';
-import { alterExtensionContents, createExtension, updateExtension } from './extension.ts';
+import { alterDependsOnExtension, alterExtensionContents, createExtension, updateExtension } from './extension.ts';
 import * as foreignData from './foreign-data.ts';
 import { createAccessMethod, createConversion, createLanguage } from './handlers.ts';
 import { createIndex } from './index/create-index.ts';
@@ -22,7 +22,7 @@ import { alterOperator } from './operator.ts';
 import { alterOperatorFamily, createOperatorClass, createOperatorFamily } from './operator-class.ts';
 import { alterOwner } from './owner.ts';
 import { alterPolicy, createPolicy } from './policy.ts';
-import { alterPublication, createPublication } from './publication.ts';
+import { alterPublication, changeSubscription, createPublication } from './publication.ts';
 import { rename } from './rename.ts';
 import { createRule } from './rule.ts';
 import { createSchema } from './schema.ts';
@@ -74,6 +74,7 @@ export const ddlCommands: Commands = {
   AlterExtensionStmt: defining('ALTER EXTENSION', updateExtension),
   AlterFdwStmt: defining('ALTER FOREIGN DATA WRAPPER', foreignData.alterWrapper),
   AlterForeignServerStmt: defining('ALTER SERVER', foreignData.alterForeignServer),
+  AlterObjectDependsStmt: defining(({ objectType }) => tagFor('ALTER', objectType), alterDependsOnExtension),
   AlterObjectSchemaStmt: defining(({ objectType }) => tagFor('ALTER', objectType), setSchema),
   AlterOperatorStmt: defining('ALTER OPERATOR', alterOperator),
   AlterOpFamilyStmt: defining('ALTER OPERATOR FAMILY', alterOperatorFamily),
@@ -84,6 +85,7 @@ export const ddlCommands: Commands = {
   AlterRoleStmt: defining('ALTER ROLE', alterRole),
   AlterSeqStmt: defining('ALTER SEQUENCE', alterSequence),
   AlterStatsStmt: defining('ALTER STATISTICS', alterStatistics),
+  AlterSubscriptionStmt: defining('ALTER SUBSCRIPTION', changeSubscription),
   AlterTableMoveAllStmt: defining(({ objtype }) => tagFor('ALTER', objtype), moveAll),
   AlterTableSpaceOptionsStmt: defining('ALTER TABLESPACE', alterTablespace),
   AlterTableStmt: defining(({ objtype }) => tagFor('ALTER', objtype), alterTable),
@@ -128,6 +130,7 @@ export const ddlCommands: Commands = {
   DropOwnedStmt: defining('DROP OWNED', dropOwned),
   DropRoleStmt: defining('DROP ROLE', dropRoles),
   DropStmt: defining(({ removeType }) => tagFor('DROP', removeType), dropStatement),
+  DropSubscriptionStmt: defining('DROP SUBSCRIPTION', changeSubscription),
   DropTableSpaceStmt: defining('DROP TABLESPACE', dropTablespace),
   DropUserMappingStmt: defining('DROP USER MAPPING', foreignData.dropUserMapping),
   GrantRoleStmt: defining(({ is_grant }) => (is_grant ? 'GRANT ROLE' : 'REVOKE ROLE'), grantOrRevokeRoles),

@@ -66,6 +66,8 @@ export class DropPlan {
 
   /** How the object came to be dropped, as sql_drop event triggers see it. */
   originOf(address: Address): { original: boolean; normal: boolean } {
+    const { kind, oid, part } = address;
+    if (part === 'query') return { original: false, normal: this.originOf({ kind, oid }).normal };
     const reasons = this.reached.get(addressKey(address))?.reasons ?? new Set();
     return { original: reasons.has('named'), normal: reasons.has('normal') || reasons.has('whole') };
   }

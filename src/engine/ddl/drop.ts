@@ -72,7 +72,12 @@ function remove(change: SchemaChange, { kind, oid, attnum, part }: Address): voi
 
 function reportOf({ session }: SchemaChange, plan: DropPlan, address: Address): DroppedObject {
   const identity = identify(session, address);
-  return { ...identity, ...plan.originOf(address), temporary: identity.schema === 'pg_temp' };
+  return {
+    ...identity,
+    ...plan.originOf(address),
+    name: address.attnum ? null : identity.name,
+    temporary: identity.schema === 'pg_temp',
+  };
 }
 
 /** Drops the objects, and what depends on them as far as the options allow. The caller has checked ownership. */

@@ -1,15 +1,21 @@
-import type { AlterExtensionContentsStmt, AlterExtensionStmt, CreateExtensionStmt, DefElem } from '../../sql/index.ts';
+import type {
+  AlterExtensionContentsStmt,
+  AlterExtensionStmt,
+  AlterObjectDependsStmt,
+  CreateExtensionStmt,
+  DefElem,
+} from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { availableExtensions, extensionObjects } from '../extensions/contents.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Extension } from '../schema/object.ts';
 import { hasPrivilege, isSuperuser, requireOwner } from '../schema/privileges.ts';
-import { creationNamespace } from '../schema/search-path.ts';
+import { creationNamespace, rangeVarNames } from '../schema/search-path.ts';
 import { describeObject } from './describe.ts';
 import { lookupNamed } from './lookup.ts';
 import { findRival, putUnderFreeName } from './name-conflicts.ts';
 import { lookupObject, requireControl } from './named-object.ts';
-import { optional, optionsByName, optionText } from './parse-nodes.ts';
+import { nameParts, optional, optionsByName, optionText, stringNodes } from './parse-nodes.ts';
 import type { SchemaChange } from './schema-change.ts';
 
 function requireVersion(name: string, available: string, option: DefElem | undefined): void {
@@ -78,4 +84,18 @@ export function alterExtensionContents(change: SchemaChange, statement: AlterExt
     throw refuse(`is already a member of extension "${catalog.get('extension', object.extension).name}"`);
   if (!adds && object.extension !== extension.oid) throw refuse(`is not a member of extension "${extension.name}"`);
   change.update(object, { extension: adds ? extension.oid : undefined });
+}
+
+export function alterDependsOnExtension(change: SchemaChange, statement: AlterObjectDependsStmt): void {
+  const { session } = change;
+  const names = statement.relation && [...rangeVarNames(statement.relation), ...nameParts(statement.object)];
+  const object = lookupObject(
+    session,
+    statement.objectType,
+    names ? { List: { items: stringNodes(names) } } : statement.object,
+  );
+  requireControl(session, object);
+  const { oid } = lookupNamed(session, 'extension', statement.extname?.sval);
+  const others = object.neededExtensions?.filter((other) => other !== oid) ?? [];
+  change.update(object, { neededExtensions: statement.remove ? others : [...others, oid] });
 }

@@ -1,4 +1,5 @@
 /** Foreign-data wrappers, servers, user mappings and foreign tables, as definitions. No wrapper can read any rows. */
+
 import type {
   AlterFdwStmt,
   AlterForeignServerStmt,
@@ -15,6 +16,7 @@ import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
 import type { ForeignDataWrapper, ForeignServer, UserMapping } from '../schema/auxiliary-objects.ts';
+import { missingHandler } from '../schema/foreign-table.ts';
 import type { Options } from '../schema/object-base.ts';
 import { isOwner, requireOwner, requirePrivilege, requireSuperuser } from '../schema/privileges.ts';
 import { bucketAddressOf } from '../storage/remote/bucket-options.ts';
@@ -183,7 +185,5 @@ export function createForeignTable(
 }
 
 export function importForeignSchema({ session, catalog }: SchemaChange, statement: ImportForeignSchemaStmt): void {
-  const server = usableServer(session, statement.server_name);
-  const name = catalog.find('foreignDataWrapper', server.wrapper)?.name ?? server.name;
-  throw new PgError('object_not_in_prerequisite_state', `foreign-data wrapper "${name}" has no handler`);
+  throw missingHandler(catalog, usableServer(session, statement.server_name).oid);
 }

@@ -1,6 +1,12 @@
 /** Publications are definitions only: the engine does not replicate. */
 
-import type { AlterPublicationStmt, CreatePublicationStmt, Node, PublicationTable } from '../../sql/index.ts';
+import type {
+  AlterPublicationStmt,
+  CreatePublicationStmt,
+  DropSubscriptionStmt,
+  Node,
+  PublicationTable,
+} from '../../sql/index.ts';
 import { someExpression } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
@@ -217,4 +223,14 @@ export function alterPublication(change: SchemaChange, statement: AlterPublicati
   if (statement.action === 'AP_SetObjects') for (const old of membersOf(change, publication)) catalog.remove(old);
   if (statement.action === 'AP_DropObjects') dropMembers(change, publication, members);
   else addMembers(change, publication, members);
+}
+
+/** Subscriptions cannot be created, so there is never one to alter or to drop. */
+export function changeSubscription(
+  { session }: SchemaChange,
+  { subname, missing_ok: missingOk }: DropSubscriptionStmt,
+): void {
+  const message = `subscription "${subname}" does not exist`;
+  if (!missingOk) throw new PgError('undefined_object', message);
+  session.notice(`${message}, skipping`);
 }

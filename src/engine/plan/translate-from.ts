@@ -1,4 +1,5 @@
 /** FROM items. A lateral reference needs nothing special: it makes the join that binds it a dependent one. */
+
 import { columnOf, conjunctsOf, constant } from '../bound/build.ts';
 import { type Expression, type ExpressionOf, OWN_ROW, WHOLE_ROW } from '../bound/expression.ts';
 import type {
@@ -15,6 +16,7 @@ import { PgError, required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
+import { requireLocalRows } from '../schema/foreign-table.ts';
 import { partitionsInOrder } from '../schema/partition-bounds.ts';
 import type { Relation } from '../schema/relation.ts';
 import { descendantsOf } from '../schema/table-info.ts';
@@ -148,12 +150,14 @@ function translateRelation(translation: Translation, range: RelationRange): Oper
     const column = relation.columns[attnum - 1];
     return column?.generated === 'virtual' ? column.default?.expression : undefined;
   };
+  const tables = tablesOf(translation.session, relation, range.descendants);
+  for (const table of tables) requireLocalRows(catalog, table);
   const { sample } = range;
   const scan: Operator = {
     kind: 'scan',
     relation,
     alias: range.name,
-    tables: tablesOf(translation.session, relation, range.descendants),
+    tables,
     columns,
     restrictions: [],
     sample: sample && {

@@ -96,6 +96,13 @@ export class Catalog {
     return this.withChanges(kind, []);
   }
 
+  /** The users' objects of any kind that hold this OID somewhere; a few more may hold the same number by chance. */
+  mentioning(oid: Oid): SchemaObject[] {
+    return [this.committed.cluster, this.committed.database, this.pending]
+      .flatMap((layer) => [...layer.kinds.values()].flatMap(({ objects }) => [...objects.mentioning(oid)]))
+      .filter((object) => this.find(object.kind, object.oid) === object);
+  }
+
   /** Caches something computed from the catalog until the catalog changes. */
   derive<T>(key: unknown, compute: () => T): T {
     if (this.derivedVersion !== this.version) {

@@ -7,14 +7,17 @@
  *   internal    it is part of the other, and cannot be dropped alone; extension is the same for an extension's members
  *   partition   a partition's copy of an index, a constraint or a trigger: it goes with its parent or with its table
  */
+
 import { LANGUAGE } from '../facts/oids.ts';
 import type { Oid } from '../types/datum.ts';
 import type { AuxiliaryObject } from './auxiliary-objects.ts';
 import type { Catalog } from './catalog.ts';
+import { FIRST_UNPINNED_OID } from './mention-index.ts';
 import type { ObjectKind, SchemaObject } from './object.ts';
 import { KIND_NOUNS } from './object-nouns.ts';
 import type { Column, Constraint, Index, KeyPart, Relation, Table, Trigger } from './relation.ts';
 import type { OperatorClass, Routine, Type } from './signature.ts';
+import { ancestorsOf } from './table-info.ts';
 import { OWN_RELATION, referencesOf } from './tree-references.ts';
 
 /** An object, one of a relation's columns, that column's default, or a view's query (its `_RETURN` rule). */
@@ -35,7 +38,6 @@ export interface Dependency {
 
 export const OBJECT_KINDS = Object.keys(KIND_NOUNS) as ObjectKind[];
 
-const FIRST_UNPINNED_OID = 12000;
 const PUBLIC_SCHEMA = 2200;
 
 /** Part of the system itself. It cannot be dropped, so nothing is said to depend on it. */
@@ -369,35 +371,35 @@ export function dependenciesOf(catalog: Catalog, object: SchemaObject): Dependen
   const collector = new Collector(catalog, { kind: object.kind, oid: object.oid });
   collect(collector, object);
   collector.add('extension', 'extension', object.extension);
+  for (const extension of object.neededExtensions ?? []) collector.add('auto', 'extension', extension);
   return collector.found;
 }
 
-/** Those that read other objects too cannot be remembered with the object alone. */
-const readsOthers = (object: SchemaObject): boolean =>
-  object.kind === 'operatorClass' || (object.kind === 'constraint' && object.form === 'foreignKey');
-
-const remembered = new WeakMap<SchemaObject, readonly Dependency[]>();
-
-function dependenciesByTarget(catalog: Catalog): Map<Oid, Dependency[]> {
-  const byTarget = new Map<Oid, Dependency[]>();
-  for (const object of OBJECT_KINDS.flatMap((kind): SchemaObject[] => catalog.userObjects(kind))) {
-    let dependencies = remembered.get(object);
-    if (!dependencies) {
-      dependencies = dependenciesOf(catalog, object);
-      if (!readsOthers(object)) remembered.set(object, dependencies);
+/** A few dependents do not hold the object's OID, but reach it through another object. */
+function possibleDependents(catalog: Catalog, object: SchemaObject): SchemaObject[] {
+  if (object.oid < FIRST_UNPINNED_OID) return OBJECT_KINDS.flatMap((kind): SchemaObject[] => catalog.userObjects(kind));
+  const direct = catalog.mentioning(object.oid);
+  switch (object.kind) {
+    case 'relation': {
+      const above = object.form === 'table' && object.partitionBound ? ancestorsOf(catalog, object) : [];
+      const keys = above.flatMap(({ oid }) => catalog.linked('constraint', 'references', oid));
+      return [...direct, ...keys, ...catalog.mentioning(object.rowType)];
     }
-    for (const dependency of dependencies) {
-      const list = byTarget.get(dependency.on.oid);
-      if (list) list.push(dependency);
-      else byTarget.set(dependency.on.oid, [dependency]);
-    }
+    case 'trigger':
+      return object.constraint ? [...direct, catalog.get('constraint', object.constraint)] : direct;
+    case 'operator':
+    case 'routine':
+      return [...direct, ...catalog.userObjects('operatorClass')];
+    default:
+      return direct;
   }
-  return byTarget;
 }
 
 /** What depends on a column; or on an object, which for a relation includes its columns. */
 export function dependentsOf(catalog: Catalog, { kind, oid, attnum, part }: Address): Dependency[] {
-  if (part) return [];
-  const byTarget = catalog.derive(dependenciesByTarget, () => dependenciesByTarget(catalog));
-  return (byTarget.get(oid) ?? []).filter(({ on }) => on.kind === kind && (!attnum || on.attnum === attnum));
+  const object = part ? undefined : catalog.find(kind, oid);
+  return [...new Set(object && possibleDependents(catalog, object))]
+    .sort((left, right) => left.oid - right.oid)
+    .flatMap((candidate) => dependenciesOf(catalog, candidate))
+    .filter(({ on }) => on.oid === oid && (!attnum || on.attnum === attnum));
 }

@@ -1,4 +1,5 @@
 import type { Oid } from '../types/datum.ts';
+import { MentionIndex } from './mention-index.ts';
 import type { SchemaObject } from './object.ts';
 import { linksOf } from './object-links.ts';
 
@@ -16,6 +17,8 @@ export class ObjectSet {
   readonly byOid = new Map<Oid, SchemaObject>();
   /** Lists are replaced, never changed, so callers may hold them. */
   private readonly byKey = new Map<string, readonly SchemaObject[]>();
+  /** Built when first asked. */
+  private mentions: MentionIndex | undefined;
 
   constructor(objects: Iterable<SchemaObject> = NONE) {
     for (const object of objects) this.put(object);
@@ -25,8 +28,14 @@ export class ObjectSet {
     return this.byKey.get(key) ?? NONE;
   }
 
+  mentioning(oid: Oid): Iterable<SchemaObject> {
+    this.mentions ??= new MentionIndex(this.byOid.values());
+    return this.mentions.find(oid);
+  }
+
   put(object: SchemaObject): void {
     this.unlink(object.oid);
+    this.mentions?.add(object);
     this.byOid.set(object.oid, object);
     for (const key of keysOf(object)) {
       const others = this.find(key);
@@ -44,6 +53,7 @@ export class ObjectSet {
   private unlink(oid: Oid): void {
     const old = this.byOid.get(oid);
     if (!old) return;
+    this.mentions?.delete(old);
     for (const key of keysOf(old)) {
       const rest = this.find(key).filter((object) => object.oid !== oid);
       if (rest.length > 0) this.byKey.set(key, rest);

@@ -1,7 +1,7 @@
-import { unsupported } from '../errors.ts';
 import type { TriggerEvent } from '../routines/trigger-call.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
+import { requireLocalRows } from '../schema/foreign-table.ts';
 import type { Relation, Table } from '../schema/relation.ts';
 import type { RowId } from '../storage/storage.ts';
 import type { Row } from '../types/datum.ts';
@@ -46,7 +46,7 @@ export class TargetTable {
     readonly table: Table,
     columns: NamedColumns,
   ) {
-    if (table.foreign) throw unsupported('writing to a foreign table');
+    requireLocalRows(session.catalog, table);
     this.writer = tableWriter(session, table);
     this.toRoot = rowConverter(table, root);
     this.fromRoot = rowConverter(root, table);

@@ -25,6 +25,7 @@ import {
 } from '../../schema/privileges.ts';
 import type { Column, Relation } from '../../schema/relation.ts';
 import { lookupNamespace, lookupRelation } from '../../schema/search-path.ts';
+import { hasSystemColumns, SYSTEM_COLUMNS } from '../../schema/system-columns.ts';
 import { liveColumns } from '../../schema/table-info.ts';
 import type { Oid } from '../../types/datum.ts';
 import { isSystemColumn, lookupColumn, lookupGrantee, lookupNamed, lookupRole, lookupRoles } from '../lookup.ts';
@@ -134,7 +135,13 @@ function checkGrantable({ catalog }: Session, object: OwnedObject, { privilegeCl
 }
 
 /** Gives the grantor, and as much of what is wanted as it may grant; it warns of the rest. */
-function permitted(session: Session, object: OwnedObject, request: Request, wanted: string, column?: Column) {
+function permitted(
+  session: Session,
+  object: OwnedObject,
+  request: Request,
+  wanted: string,
+  column?: Pick<Column, 'name' | 'attnum' | 'acl'>,
+) {
   const { catalog, currentUser } = session;
   const acl = [...effectiveAcl(object), ...(column?.acl ?? [])];
   const best = bestGrantor({ catalog, owner: object.owner }, acl, currentUser, wanted);
@@ -173,6 +180,9 @@ function applyToColumns(change: SchemaChange, relation: Relation, request: Reque
     if (!isSystemColumn(relation, name)) lookupColumn(relation, name);
   }
   const implied = request.isGrant ? '' : commonLetters(tableLetters, PRIVILEGE_CLASSES.column.all);
+  for (const column of implied && hasSystemColumns(relation) ? SYSTEM_COLUMNS.toReversed() : []) {
+    permitted(session, relation, request, implied, column);
+  }
   for (const column of liveColumns(relation)) {
     const named = request.onColumns.filter(({ names }) => names.includes(column.name)).map(({ letters }) => letters);
     const wanted = unionOf(implied, named.join(''));

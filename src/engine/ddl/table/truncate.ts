@@ -2,6 +2,7 @@ import type { TruncateStmt } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Task } from '../../runtime/task.ts';
+import { requireLocalRows } from '../../schema/foreign-table.ts';
 import { requireOwner, requirePrivilege } from '../../schema/privileges.ts';
 import type { MaterializedView, Relation, Table } from '../../schema/relation.ts';
 import { lookupRelation } from '../../schema/search-path.ts';
@@ -26,7 +27,7 @@ export function replaceStorage(change: SchemaChange, relation: Table | Materiali
 function openTable(change: SchemaChange, relation: Relation, checksPrivilege: boolean): Table {
   const { session, catalog } = change;
   const kind = relationKindOf(catalog, relation);
-  if (kind === 'f') throw new PgError('feature_not_supported', `cannot truncate foreign table "${relation.name}"`);
+  requireLocalRows(catalog, relation);
   if (kind === 'r') requireUserRelation(relation);
   if (relation.form !== 'table') throw new PgError('wrong_object_type', `"${relation.name}" is not a table`);
   if (checksPrivilege) requirePrivilege(session, relation, 'D');
