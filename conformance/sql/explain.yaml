@@ -86,6 +86,8 @@ cases:
       - sql: |
           select rows_of($$select * from json_to_recordset('[{"a": 1, "b": "x"}]') r(a int, b text)$$)
         expect: { rows: [['[{"a":1,"b":"x"}]']] }
+      - sql: select rows_of('select o_total from (select * from orders order by o_orderkey desc limit 1) last, (values (1)) v')
+        expect: { rows: [['[{"o_total":2000.00}]']] }
       - prepare one (int) as select o_total from orders where o_orderkey = $1
       - { sql: select rows_of('execute one(7)'), expect: { rows: [['[{"o_total":7.00}]']] } }
       - { sql: explain (format sql) delete from orders, expect: { error: 0A000 } }

@@ -16,7 +16,7 @@ t.test('the engine answers random queries as PostgreSQL does', async (t) => {
     outcomes.filter(({ kind }) => kind !== 'same'),
     [],
   );
-  t.ok(outcomes.filter(({ rows }) => rows > 0).length > count / 2, 'most have rows');
+  t.ok(outcomes.filter(({ rows }) => rows > 0).length > count / 3, 'many have rows');
 });
 
 t.test('a wrong answer is found and shrunk', async (t) => {

@@ -2,7 +2,8 @@
  * FORMAT SQL: the plan as a chain of WITH items, one for each operator. Every item passes on all the columns of its
  * input, under names that are unique in the statement. So a correlated part is simply a chain of its own, in a subquery.
  */
-import type { Expression, OrderedExpression } from '../bound/expression.ts';
+import { type Expression, type OrderedExpression, OWN_ROW } from '../bound/expression.ts';
+import { attnumsOf } from '../bound/walk.ts';
 import { unsupported } from '../errors.ts';
 import { overScan } from '../optimizer/restrictions.ts';
 import { type Column, newColumn, type Subplan } from '../plan/columns.ts';
@@ -38,6 +39,19 @@ const clause = (keyword: string, items: readonly string[], separator = ', ') =>
 export function sqlFormat(session: Session, { query, columnNames, writes, parameters }: Explained): string {
   if (!query || writes.length > 0) throw unsupported('EXPLAIN (FORMAT SQL) of a statement that writes');
   return new SqlWriter(session, columnNames, parameters).statement(query);
+}
+
+/** An index gives its order without its keys being read, but ORDER BY needs them. */
+function withOrderColumns(scan: Scan): Scan {
+  const { access, relation, tables } = scan;
+  if (access?.kind !== 'index' || !access.order) return scan;
+  const keyAttnums = access.indexes[0].keys.flatMap(({ expression }) => [...attnumsOf(expression, OWN_ROW)]);
+  const names = keyAttnums.map((attnum) => tables[0].columns[attnum - 1]?.name);
+  const missing = relation.columns.filter(
+    ({ name, attnum }) => names.includes(name) && !scan.columns.some((source) => source.attnum === attnum),
+  );
+  const added = missing.map((column) => ({ column: newColumn(column.name, column), attnum: column.attnum }));
+  return { ...scan, columns: [...scan.columns, ...added] };
 }
 
 class SqlWriter {
@@ -203,7 +217,8 @@ class SqlWriter {
     return this.add('sort', `select *, ${definitions.join(', ')} from ${name}${order}`, order);
   }
 
-  private scan(scan: Scan): Item {
+  private scan(pruned: Scan): Item {
+    const scan = withOrderColumns(pruned);
     const { text } = this;
     const { catalog } = this.session;
     const { relation, tables, sample, access } = scan;
@@ -227,10 +242,7 @@ class SqlWriter {
       descending,
       nullsFirst: descending,
     }));
-    return this.sorted(
-      item,
-      keys.filter(({ expression }) => expression.kind !== 'constant'),
-    );
+    return this.sorted(item, keys);
   }
 
   private join(join: Join): Item {
