@@ -1,5 +1,6 @@
 // One query for each file of built-in objects, in the shapes of src/engine/schema/. A null field is left out.
-// They take names, numbers and flags: no descriptions, function bodies or view definitions.
+// They take names, numbers and flags: no function bodies or view definitions, and of descriptions only the labels of
+// schemas, databases and extensions, which pg_dump and psql compare or print.
 
 const acl = (column) => `(
   select json_agg(json_build_object(
@@ -17,7 +18,9 @@ const typeForms = { b: 'base', c: 'composite', d: 'domain', e: 'enum', p: 'pseud
 
 export const schemaQueries = {
   namespaces: `
-    select 'namespace' kind, oid, nspname "name", nspowner "owner", ${acl('nspacl')} acl from pg_namespace order by oid`,
+    select 'namespace' kind, oid, nspname "name", nspowner "owner", ${acl('nspacl')} acl,
+      obj_description(oid, 'pg_namespace') "comment"
+    from pg_namespace order by oid`,
   types: `
     select 'type' kind, t.oid, typname "name", typnamespace "namespace", typowner "owner",
       ${named('typtype', typeForms)} form, typisdefined defined, typcategory category, typispreferred preferred,
@@ -114,17 +117,17 @@ export const schemaQueries = {
     from pg_ts_config c order by oid`,
   extensions: `
     select 'extension' kind, oid, extname "name", extowner "owner", extnamespace "schema", extversion "version",
-      extrelocatable relocatable
+      extrelocatable relocatable, obj_description(oid, 'pg_extension') "comment"
     from pg_extension order by oid`,
   relations: `
     select 'relation' kind, 'system' form, c.oid, relname "name", relnamespace "namespace", relowner "owner",
       ${acl('relacl')} acl, relkind, relisshared shared, reltype "rowType", 'permanent' persistence,
-      to_json(reloptions) "options",
-      (select json_agg(json_build_object('attnum', attnum, 'name', attname, 'type', atttypid::int8, 'typmod', atttypmod,
+      to_json(reloptions) "options", nullif(reltoastrelid, 0) "toastTable",
+      (select json_agg(json_strip_nulls(json_build_object('attnum', attnum, 'name', attname, 'type', atttypid::int8, 'typmod', atttypmod,
           'collation', attcollation::int8, 'notNull', attnotnull, 'dimensions', attndims, 'local', attislocal,
-          'inheritCount', attinhcount) order by attnum)
+          'inheritCount', attinhcount, 'acl', ${acl('attacl')})) order by attnum)
         from pg_attribute where attrelid = c.oid and attnum > 0) "columns"
-    from pg_class c where relkind in ('r', 'v') order by oid`,
+    from pg_class c where relkind in ('r', 'v', 't') order by oid`,
   roles: `
     select 'role' kind, r.oid, rolname "name", rolsuper superuser, rolinherit "inherit", rolcreaterole "createRole",
       rolcreatedb "createDatabase", rolcanlogin login, rolreplication replication, rolbypassrls "bypassRowSecurity",
@@ -136,7 +139,8 @@ export const schemaQueries = {
   databases: `
     select 'database' kind, oid, datname "name", datdba "owner", ${acl('datacl')} acl, encoding,
       datlocprovider "localeProvider", datcollate "collate", datctype ctype, datistemplate "isTemplate",
-      datallowconn "allowConnections", datconnlimit "connectionLimit", dattablespace "tablespace"
+      datallowconn "allowConnections", datconnlimit "connectionLimit", dattablespace "tablespace",
+      shobj_description(oid, 'pg_database') "comment"
     from pg_database where oid < 16384 order by oid`,
   tablespaces: `
     select 'tablespace' kind, oid, spcname "name", spcowner "owner", '' "location"

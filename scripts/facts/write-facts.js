@@ -2,6 +2,7 @@
 // Reads the engine's facts from an untouched database of PostgreSQL 18 (UTF8, locale C) into src/engine/facts/.
 import { writeFileSync } from 'node:fs';
 import pg from 'pg';
+import { catalogQueries } from './catalog-queries.js';
 import { extensionFacts } from './extension-facts.js';
 import { languageQueries } from './language-queries.js';
 import { schemaQueries } from './schema-queries.js';
@@ -38,7 +39,7 @@ if (!url) {
 
 const client = new pg.Client(url);
 await client.connect();
-for (const [name, query] of Object.entries({ ...schemaQueries, ...languageQueries })) {
+for (const [name, query] of Object.entries({ ...schemaQueries, ...catalogQueries, ...languageQueries })) {
   if (chosen.length > 0 && !chosen.includes(name)) continue;
   const { rows } = await client.query(query);
   writeFacts(name, rows);

@@ -130,7 +130,7 @@ function candidatesOf(
     const row = compiler.value(access.row, scope).code;
     return `${row} === null ? [] : [${row}]`;
   }
-  const entries = `session.storage.index(${source}.index)`;
+  const entries = `session.storage.index(${source}.index).scanned()`;
   const prefix = code.constant(rowOf(compiler, access.equal, scope), 'prefix');
   const { anyOf, lower, upper, order } = access;
   if (anyOf) {

@@ -92,6 +92,19 @@ function mayMaintain(session: Session, relation: Relation): boolean {
   );
 }
 
+/** For the statistics views, and for `reltuples`. */
+function noteMaintenance(
+  session: Session,
+  table: Relation,
+  statement: VacuumStmt,
+  options: ReadonlyMap<string, boolean>,
+): void {
+  if (table.form !== 'materializedView' && (table.form !== 'table' || table.partitionKey || table.foreign)) return;
+  const { activity, rowCount } = session.storage.heap(table);
+  if (statement.is_vacuumcmd) activity.noteMaintenance('vacuums', session.statementStart, rowCount);
+  if (options.get('analyze')) activity.noteMaintenance('analyses', session.statementStart, rowCount);
+}
+
 export function vacuum(change: SchemaChange, statement: VacuumStmt): void {
   const { session, catalog } = change;
   const verb = statement.is_vacuumcmd ? 'vacuum' : 'analyze';
@@ -100,6 +113,11 @@ export function vacuum(change: SchemaChange, statement: VacuumStmt): void {
   checkCombination(options, targets);
   if (statement.is_vacuumcmd) session.requireOwnTransaction('VACUUM', change.topLevel);
   const warn = (message: string) => session.notice(message, { severity: 'WARNING' });
+  for (const relation of targets.length === 0 && !options.get('only_database_stats')
+    ? catalog.userObjects('relation')
+    : []) {
+    if (mayMaintain(session, relation)) noteMaintenance(session, relation, statement, options);
+  }
   const named = targets.map((target) => ({ target, relation: lookupRelation(session, target.relation ?? {}) }));
   for (const { target, relation } of named) {
     const below = relation.form === 'table' && target.relation?.inh ? descendantsOf(catalog, relation) : [];
@@ -114,6 +132,7 @@ export function vacuum(change: SchemaChange, statement: VacuumStmt): void {
         if (!options.get('skip_locked'))
           change.lock(member.oid, options.get('full') ? 'accessExclusive' : 'shareUpdateExclusive');
         checkColumns(member, stringsOf(target.va_cols));
+        noteMaintenance(session, member, statement, options);
       }
     }
   }

@@ -15,10 +15,17 @@ import { privilegeTables } from './tables/privileges.ts';
 import { publicationTables } from './tables/publication.ts';
 import { reactionTables } from './tables/reactions.ts';
 import { routineTables } from './tables/routine.ts';
+import { statisticsTables } from './tables/statistics.ts';
 import { textTables } from './tables/text.ts';
 import { typeTables } from './tables/type.ts';
+import { activityViews } from './views/activity.ts';
+import { publicationViews } from './views/publications.ts';
+import { relationViews } from './views/relations.ts';
+import { roleViews } from './views/roles.ts';
+import { serverViews } from './views/server.ts';
 
 export const PG_CATALOG_RELATIONS: SystemTables = {
+  ...activityViews,
   ...attributeTables,
   ...classTables,
   ...clusterTables,
@@ -33,8 +40,13 @@ export const PG_CATALOG_RELATIONS: SystemTables = {
   ...operatorTables,
   ...privilegeTables,
   ...publicationTables,
+  ...publicationViews,
   ...reactionTables,
+  ...relationViews,
+  ...roleViews,
   ...routineTables,
+  ...serverViews,
+  ...statisticsTables,
   ...textTables,
   ...typeTables,
 };

@@ -27,6 +27,7 @@ export interface SystemStatistics {
 const USUAL_ROW_COUNT = 100;
 
 function tableOf(relation: SystemRelation): SystemTable | RowTable {
+  if (relation.relkind === 't') return { rows: () => [] };
   const table = (relation.namespace === PG_CATALOG ? PG_CATALOG_RELATIONS : INFORMATION_SCHEMA_RELATIONS)[
     relation.name
   ];
@@ -52,9 +53,11 @@ type Reader = (item: never, session: Session) => Datum | undefined;
 
 function readerOf(table: SystemTable, { name, type }: Column): Reader {
   const value = table.columns[name];
-  if (value === undefined && !table.sparse) throw new Error(`the catalog column ${name} has no definition`);
-  if (typeof value !== 'function') return () => value;
-  return type === TYPE.pg_node_tree ? (item, session) => nodeTreeText(value(item, session)) : value;
+  if (typeof value === 'function')
+    return type === TYPE.pg_node_tree ? (item, session) => nodeTreeText(value(item, session)) : value;
+  const fixed = value === undefined ? table.otherwise?.(type) : value;
+  if (fixed === undefined) throw new Error(`the catalog column ${name} has no definition`);
+  return () => fixed;
 }
 
 export function* scanSystemRelation(session: Session, relation: SystemRelation, scan: SystemScan): Iterable<Row> {

@@ -28,8 +28,8 @@ export type Columns<Item> = Readonly<Record<string, ColumnValue<Item>>>;
 
 export interface SystemTable<Item = never> extends ItemSource<unknown> {
   readonly columns: Columns<Item>;
-  /** Columns without a definition are null, as most of the standard's are. */
-  readonly sparse?: boolean;
+  /** The value of a column that has no definition, by its type. Without this, every column must have one. */
+  otherwise?(type: Oid): Datum;
 }
 
 /** By the relation's name. */

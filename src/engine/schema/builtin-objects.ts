@@ -3,10 +3,12 @@ import { readFacts } from '../facts.ts';
 import type { ObjectKind, SchemaObject } from './object.ts';
 import { ObjectSet } from './object-set.ts';
 
-const FACTS_FILES: Partial<Record<ObjectKind, string>> = {
+const FACTS_FILES: Partial<Record<ObjectKind, string | readonly string[]>> = {
   accessMethod: 'access-methods',
   cast: 'casts',
   collation: 'collations',
+  constraint: 'catalog-constraints',
+  conversion: 'conversions',
   database: 'databases',
   extension: 'extensions',
   language: 'languages',
@@ -14,7 +16,7 @@ const FACTS_FILES: Partial<Record<ObjectKind, string>> = {
   operator: 'operators',
   operatorClass: 'operator-classes',
   operatorFamily: 'operator-families',
-  relation: 'relations',
+  relation: ['relations', 'catalog-indexes'],
   role: 'roles',
   routine: 'routines',
   tablespace: 'tablespaces',
@@ -31,8 +33,8 @@ const loaded = new Map<ObjectKind, ObjectSet>();
 export function builtinObjects(kind: ObjectKind): ObjectSet {
   let objects = loaded.get(kind);
   if (!objects) {
-    const file = FACTS_FILES[kind];
-    objects = new ObjectSet(file ? readFacts<SchemaObject>(file) : []);
+    const files = [FACTS_FILES[kind] ?? []].flat();
+    objects = new ObjectSet(files.flatMap((file) => readFacts<SchemaObject>(file)));
     for (const object of vectorObjects()) if (object.kind === kind) objects.put({ ...object, unlisted: true });
     loaded.set(kind, objects);
   }

@@ -48,8 +48,10 @@ export function hasToastTable(catalog: Catalog, relation: Relation): boolean {
   );
 }
 
-export const toastTableOid = (catalog: Catalog, relation: Relation): Oid =>
-  hasToastTable(catalog, relation) ? slotOid(relation.oid, 'toastTable') : 0;
+export function toastTableOid(catalog: Catalog, relation: Relation): Oid {
+  if (relation.form === 'system') return relation.toastTable ?? 0;
+  return hasToastTable(catalog, relation) ? slotOid(relation.oid, 'toastTable') : 0;
+}
 
 const TOAST_COLUMNS: readonly Column[] = Object.entries({
   chunk_id: TYPE.oid,
@@ -80,7 +82,7 @@ function toastSchemaOf(catalog: Catalog, { persistence, namespace }: Relation): 
 /** The TOAST table and its index, or nothing. */
 export function toastRelationsOf(catalog: Catalog, relation: Relation): Relation[] {
   const oid = toastTableOid(catalog, relation);
-  if (!oid) return [];
+  if (oid < FIRST_SLOT_OID) return [];
   const { owner, persistence, tablespace, toastOptions: options } = relation;
   const name = `pg_toast_${relation.oid}`;
   const common = {

@@ -150,6 +150,7 @@ export interface SystemRelation extends RelationBase {
   /** `t` is a TOAST table, which is always empty. */
   readonly relkind: 'r' | 'v' | 't';
   readonly shared: boolean;
+  readonly toastTable?: Oid;
 }
 
 export type Relation = Table | View | MaterializedView | Index | Sequence | CompositeRelation | SystemRelation;

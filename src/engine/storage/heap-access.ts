@@ -1,4 +1,5 @@
 /** A heap as one session uses it: visibility, row locks and writes, on behalf of whichever transaction is open. */
+
 import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import type { RowLockStrength, WaitPolicy } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
@@ -6,6 +7,7 @@ import type { Task } from '../runtime/task.ts';
 import { hadCommitted, type VersionSnapshot, type Xid } from '../transaction/commit-order.ts';
 import type { VersionedTransaction } from '../transaction/versioned-transaction.ts';
 import type { Datum, Row } from '../types/datum.ts';
+import type { Activity } from './activity.ts';
 import { type Chunk, ENDING, type Ending, offsetOf } from './chunk.ts';
 import type { DatabaseStores } from './database-stores.ts';
 import type { HeapStore } from './heap-store.ts';
@@ -30,14 +32,20 @@ export class HeapAccess implements Heap {
     return this.store.rowCount;
   }
 
+  get activity(): Activity {
+    return this.store.activity;
+  }
+
   *scan(snapshot: Snapshot): Iterable<ChunkScan | Promise<ChunkScan>> {
     const { chunks } = this.conformed();
     this.user.transaction.serializable?.readHeap(this.store);
+    this.store.activity.scans++;
     // Chunks added from now on hold nothing that the snapshot sees.
     for (let number = 0, end = chunks.length; number < end; number++) {
       const chunk = chunks[number];
       const rows = chunk?.visibleRows(snapshot as VersionSnapshot);
       if (!chunk || !rows) continue;
+      this.store.activity.rowsRead += rows.count;
       const scanOf = (columns: readonly ColumnVector[]) => ({
         firstRowId: chunk.firstRowId,
         columns,
@@ -91,6 +99,7 @@ export class HeapAccess implements Heap {
     transaction.serializable?.writeHeap(store);
     const row = store.insert(values, transaction.assignXid(), snapshot.command);
     transaction.writes.noteInserted(store, row);
+    store.activity.versionsAdded++;
     this.stores.noteSize(store);
     return row;
   }
@@ -132,6 +141,7 @@ export class HeapAccess implements Heap {
     const locks = this.store.chunkOf(row).locks?.[offsetOf(row)];
     this.user.transaction.serializable?.writeHeap(this.store, row);
     const successor = this.insert(values, snapshot);
+    this.store.activity.updated++;
     const changesKey = strengthHeld(locks, xid) === STRENGTHS.update;
     this.end(row, snapshot, changesKey ? ENDING.keyUpdated : ENDING.updated, successor);
     const inherited = heldClaims(locks, keepLock ? 0 : xid);
@@ -142,6 +152,7 @@ export class HeapAccess implements Heap {
   delete(row: RowId, snapshot: Snapshot, movedToOtherPartition = false): void {
     this.user.transaction.serializable?.writeHeap(this.store, row);
     this.end(row, snapshot, movedToOtherPartition ? ENDING.moved : ENDING.deleted, 0);
+    this.store.activity.deleted++;
     this.stores.noteSize(this.store);
   }
 

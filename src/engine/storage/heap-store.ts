@@ -1,6 +1,7 @@
 import { PgError } from '../errors.ts';
 import { FROZEN_XID, type Xid } from '../transaction/commit-order.ts';
 import type { Row } from '../types/datum.ts';
+import { Activity } from './activity.ts';
 import { Chunk, chunkNumberOf, DEAD, offsetOf } from './chunk.ts';
 import type { IndexTree } from './index-tree.ts';
 import { type ColumnLayout, type Layout, sameEncoding } from './layout.ts';
@@ -17,6 +18,7 @@ const MINIMUM_SWEEP_ROWS = 4096;
 /** Every version of one table's rows, shared by all sessions. */
 export class HeapStore {
   readonly kind = 'heap';
+  readonly activity = new Activity();
   /** By number. One whose rows have all died leaves a gap. */
   readonly chunks: (Chunk | undefined)[] = [];
   readonly indexes = new Set<IndexTree>();

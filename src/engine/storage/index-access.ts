@@ -4,6 +4,7 @@ import { baseType } from '../schema/type-info.ts';
 import type { TypeBehaviour } from '../types/behaviour.ts';
 import type { Datum } from '../types/datum.ts';
 import { behaviourOf } from '../types/registry.ts';
+import type { Activity } from './activity.ts';
 import type { StorageUser } from './heap-access.ts';
 import { compareKeys, type IndexTree, type KeyColumnOrder, type KeyOrder } from './index-tree.ts';
 import type { IndexEntries, KeyBound, RowId } from './storage.ts';
@@ -19,6 +20,15 @@ export class IndexAccess implements IndexEntries {
     private readonly isLogged: boolean,
   ) {
     this.order = index.keys.map((key) => orderOf(session, key));
+  }
+
+  get activity(): Activity {
+    return this.tree.activity;
+  }
+
+  scanned(): IndexEntries {
+    this.tree.activity.scans++;
+    return this;
   }
 
   insert(key: readonly Datum[], row: RowId): void {

@@ -3,7 +3,9 @@
  * levels are enough for the tables that fit in memory. Entries with equal keys are in the order of their row ids, so a
  * scan that was suspended can always find its place again. Whoever passes an entry of a dead row removes it.
  */
+
 import type { Datum } from '../types/datum.ts';
+import { Activity } from './activity.ts';
 import type { HeapStore } from './heap-store.ts';
 import type { KeyBound, RowId } from './storage.ts';
 
@@ -48,6 +50,7 @@ export function compareKeys(order: KeyOrder, key: readonly Datum[], keys: readon
 
 export class IndexTree {
   readonly kind = 'index';
+  readonly activity = new Activity();
   /** None is empty. */
   private leaves: Leaf[] = [];
   private removedLeaves = 0;

@@ -3,10 +3,12 @@
  * which versions a statement sees. Indexes point at versions and know nothing of visibility. Storage holds values and
  * keys; constraints, triggers and the computing of keys belong to its callers.
  */
+
 import type { RowLockStrength, WaitPolicy } from '../bound/query.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Index, MaterializedView, Sequence, StorageId, Table } from '../schema/relation.ts';
 import type { Datum, Int64, Row } from '../types/datum.ts';
+import type { Activity } from './activity.ts';
 
 /** Names a row version within its heap, and is its ctid. */
 export type RowId = number;
@@ -70,6 +72,7 @@ export type RowLockResult =
 export interface Heap {
   /** The number of live rows, roughly. */
   readonly rowCount: number;
+  readonly activity: Activity;
   /** A promise is a chunk that is still being fetched. */
   scan(snapshot: Snapshot): Iterable<ChunkScan | Promise<ChunkScan>>;
   isVisible(row: RowId, snapshot: Snapshot): boolean;
@@ -106,6 +109,9 @@ export interface KeyBound {
 
 /** Keys are in ascending order with nulls last, whatever the index declares. A key that is looked up may be a prefix. */
 export interface IndexEntries {
+  readonly activity: Activity;
+  /** Counts a query's scan of the index, and gives the index. */
+  scanned(): IndexEntries;
   insert(key: readonly Datum[], row: RowId): void;
   equal(key: readonly Datum[]): readonly RowId[];
   between(lower: KeyBound | undefined, upper: KeyBound | undefined, backward?: boolean): Iterable<RowId>;

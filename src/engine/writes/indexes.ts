@@ -192,5 +192,7 @@ export function* buildIndex(session: Session, index: Index): Task<void> {
   const table = session.catalog.get('relation', index.table);
   if (table.form === 'materializedView' || (table.form === 'table' && !table.partitionKey)) {
     yield* new IndexWriter(session, table, index).build();
+    const { activity, rowCount } = session.storage.heap(table);
+    if (rowCount > 0) activity.measuredRows = rowCount;
   }
 }

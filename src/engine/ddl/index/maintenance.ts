@@ -89,11 +89,13 @@ function indexesToRebuild(change: SchemaChange, statement: ReindexStmt, concurre
   const named = isTable ? openTable(change, statement.relation) : lookupRelation(session, statement.relation);
   if (!isTable && named.form !== 'index') throw new PgError('wrong_object_type', `"${named.name}" is not an index`);
   if (named.form === 'index') requirePrivilege(session, catalog.get('relation', named.table), 'm');
-  if (named.form === 'system' && concurrent) throw notSupported('cannot reindex system catalogs concurrently');
+  const isOfCatalog = (named.form === 'index' ? catalog.get('relation', named.table) : named).form === 'system';
+  if (isOfCatalog && concurrent) throw notSupported('cannot reindex system catalogs concurrently');
+  if (isOfCatalog) return [];
   const isPartitioned = 'pI'.includes(relationKindOf(catalog, named));
   if (isPartitioned) session.requireOwnTransaction(command, change.topLevel);
   const indexes = named.form === 'index' ? [named] : indexesOf(catalog, named.oid);
-  if (indexes.length === 0 && !isPartitioned && named.form !== 'system') {
+  if (indexes.length === 0 && !isPartitioned) {
     session.notice(
       `table "${named.name}" has no indexes ${concurrent ? 'that can be reindexed concurrently' : 'to reindex'}`,
     );

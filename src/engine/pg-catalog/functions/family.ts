@@ -1,4 +1,5 @@
 import type { FunctionFamily } from '../../functions/implementation.ts';
+import { informationSchemaFunctions } from '../information-schema/data-types.ts';
 import { aclFunctions } from './acl.ts';
 import { definitionFunctions } from './definitions.ts';
 import { indexPropertyFunctions } from './index-properties.ts';
@@ -12,6 +13,7 @@ export const catalogFunctions: FunctionFamily = {
   ...aclFunctions,
   ...definitionFunctions,
   ...indexPropertyFunctions,
+  ...informationSchemaFunctions,
   ...objectFunctions,
   ...partitionFunctions,
   ...privilegeFunctions,

@@ -5,6 +5,7 @@ import { internalTriggersOf, toastTableOid } from '../../schema/implied-objects.
 import type { Relation, Table } from '../../schema/relation.ts';
 import { constraintsOf, indexesOf } from '../../schema/table-info.ts';
 import { fileNumber } from '../functions/sizes.ts';
+import { measuredPages, measuredRows } from '../measurements.ts';
 import { everyRelation } from '../relation-sources.ts';
 import { objectByOid, objectsByName, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { aclArray, textArray } from '../values.ts';
@@ -38,14 +39,14 @@ const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relna
   relfilenode: (relation, session) => fileNumber(session, relation),
   reltablespace: (relation) =>
     relation.tablespace ?? (relation.form === 'system' && relation.shared ? GLOBAL_TABLESPACE : 0),
-  relpages: 0,
-  reltuples: -1,
+  relpages: (relation, session) => measuredPages(session, relation),
+  reltuples: (relation, session) => Math.fround(measuredRows(session, relation)),
   relallvisible: 0,
   relallfrozen: 0,
   reltoastrelid: (relation, { catalog }) => toastTableOid(catalog, relation),
   relhasindex: (relation, { catalog }) =>
     indexesOf(catalog, relation.oid).length > 0 || relationKindOf(catalog, relation) === 't',
-  relisshared: (relation) => relation.form === 'system' && relation.shared,
+  relisshared: (relation) => (relation.form === 'system' ? relation.shared : relation.tablespace === GLOBAL_TABLESPACE),
   relpersistence: ({ persistence }) => persistence[0],
   relkind: (relation, { catalog }) => relationKindOf(catalog, relation),
   relnatts: ({ columns }) => columns.length,
