@@ -1,7 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { packageRoot } from '../../src/package-root.ts';
 import { clusterReach } from '../../src/replay/cluster-guard.ts';
+import { openBaseline } from '../../src/report/baseline.ts';
+import { configWith } from '../../src/run/config-file.ts';
 import { findSessions } from '../../src/suite/find-sessions.ts';
 import { file } from './workbench.ts';
 
@@ -162,4 +165,18 @@ t.test('the guard tells what reaches beyond a database', async (t) => {
     harmless.filter((sql) => clusterReach(sql, 'own')),
     [],
   );
+});
+
+t.test("the docs' suites, config and baseline are valid", async (t) => {
+  const examples = (page) =>
+    [...readFileSync(`${packageRoot}/docs/${page}`, 'utf8').matchAll(/```yaml\n(.*?)```/gs)].map(([, text], index) =>
+      file(`example-${index}.yaml`, text),
+    );
+  t.same(await Promise.all(examples('suites.md').map(async (path) => (await stepsOf(path)).length)), [19, 4]);
+  t.match(await configWith(examples('commands.md')[0], { jobs: 2 }), {
+    jobs: 2,
+    candidateOptions: { port: 26257 },
+    baseline: /pgparity-test-.*parity.baseline.yaml$/,
+  });
+  t.equal((await openBaseline(examples('ci.md')[0])).sessions.size, 1);
 });

@@ -1,0 +1,39 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import t from 'tap';
+import { packageRoot } from '../../src/package-root.ts';
+import { AdminConnection } from '../../src/target/admin-connection.ts';
+import { withoutPassword } from '../../src/target/start-target.ts';
+import { parseServerUrl } from '../../src/wire/server-address.ts';
+
+t.test('the embedded server and its files are gone after its owner is killed', async (t) => {
+  const program = `const { startTarget } = await import('${pathToFileURL(`${packageRoot}/dist/index.js`)}');
+    process.umask(0o077);
+    console.log((await startTarget('postgres')).url);`;
+  const owner = spawn(process.execPath, ['--input-type=module', '-e', program], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const address = parseServerUrl(String(await once(owner.stdout, 'data')).trim(), {});
+  const [[data]] = await AdminConnection.use(address, (admin) => admin.query('show data_directory'));
+  t.ok(existsSync(data));
+  owner.kill('SIGKILL');
+  for (let waited = 0; existsSync(data) && waited < 20_000; waited += 50) await sleep(50);
+  t.notOk(existsSync(data));
+  await t.rejects(AdminConnection.open(address), /cannot connect/);
+});
+
+t.test("a target's name holds no password", async (t) => {
+  const specs = [
+    'postgres://a:p@ss word@host/db',
+    'postgres://host/db?password=x&sslmode=require',
+    "exec:PGPASSWORD='a b' serve {port}",
+  ];
+  t.same(specs.map(withoutPassword), [
+    'postgres://a@host/db',
+    'postgres://host/db?password=***&sslmode=require',
+    'exec:PGPASSWORD=*** serve {port}',
+  ]);
+});
