@@ -1,5 +1,5 @@
 import type { ColumnDef, Node, RangeFunction as RangeFunctionNode } from 'libpg-query';
-import { columnOf, typed, typeOf } from '../bound/build.ts';
+import { columnOf, constant, typed, typeOf } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { FunctionRange, RangeColumn, RangeFunction } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
@@ -112,11 +112,15 @@ function wholeRowOfFunctions(scope: Scope, { id, columns, functions, ordinality 
   const [{ call, fields }] = functions;
   if (functions.length > 1 || ordinality) return wholeRowOf(id, columns);
   if (!fields) return columnOf(id, 1, columns[0]);
-  return wholeRowOf(
-    id,
-    columns,
-    fieldsOf(scope.catalog, call.type)?.length === fields.length ? call.type : TYPE.record,
-  );
+  const declared = fieldsOf(scope.catalog, call.type);
+  if (!declared || declared.length === fields.length)
+    return wholeRowOf(id, columns, declared ? call.type : TYPE.record);
+  // The range has no place for the type's dropped columns, but the type's values do.
+  const args = declared.map((_, position) => {
+    const index = fields.findIndex(({ attnum }) => attnum === position + 1);
+    return index < 0 ? constant(null, TYPE.int4) : columnOf(id, index + 1, columns[index]);
+  });
+  return { kind: 'row', args, names: declared.map(({ name }) => name), syntax: 'implicitCast', ...typed(call.type) };
 }
 
 export function bindFunctionItem(scope: Scope, node: RangeFunctionNode): BoundFromItem {

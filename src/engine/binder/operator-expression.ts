@@ -28,7 +28,17 @@ function compare(
   if (left.kind === 'row' && right.kind === 'row' && left.syntax === 'call' && right.syntax === 'call') {
     return bindRowComparison(scope.session, names, left.args, right.args, location);
   }
-  const applied = bindOperator(scope.session, names, [left, right], location);
+  return bindOperatorCall(scope, names, [left, right], location);
+}
+
+/** An operator whose function returns a set becomes a call of that function. */
+function bindOperatorCall(
+  scope: Scope,
+  names: readonly string[],
+  operands: Expression[],
+  location?: number,
+): Expression {
+  const applied = bindOperator(scope.session, names, operands, location);
   if (!scope.catalog.get('routine', applied.routine).returnsSet) return applied;
   requireAllowed(scope.place, 'set', location);
   const { operator: _, ...invocation } = applied;
@@ -38,7 +48,7 @@ function compare(
 
 function bindPlain(scope: Scope, { name, lexpr, rexpr, location }: A_Expr): Expression {
   const names = namesOf(name);
-  if (!lexpr) return bindOperator(scope.session, names, [scope.bind(rexpr)], location);
+  if (!lexpr) return bindOperatorCall(scope, names, [scope.bind(rexpr)], location);
   if ('RowExpr' in lexpr && rexpr && 'SubLink' in rexpr && rexpr.SubLink.subLinkType === 'EXPR_SUBLINK') {
     const comparison = { subLinkType: 'ROWCOMPARE_SUBLINK', testexpr: lexpr, operName: name, location } as const;
     return scope.bind({ SubLink: { ...rexpr.SubLink, ...comparison } });

@@ -77,9 +77,16 @@ function originOf(scope: Scope, expression: Expression): Target['origin'] {
   return range?.kind === 'relation' ? { relation: range.relation, attnum } : sourceTarget(scope, range, attnum)?.origin;
 }
 
+/** A subquery's column gives it its name, which for `*` is known only once it is bound. */
+function bindTarget(scope: Scope, name: string | undefined, node: Node | undefined): Target {
+  const expression = scope.bind(node);
+  const isSubquery = node && 'SubLink' in node && expression.kind === 'subquery' && expression.form === 'scalar';
+  return { name: name ?? (isSubquery ? expression.query.targets[0].name : columnNameOf(node)), expression };
+}
+
 export function bindTargets(scope: Scope, nodes: readonly Node[] | undefined): Target[] {
   const targets = bodiesOf(nodes, 'ResTarget').flatMap(
-    ({ name, val }) => expansionOf(scope, val) ?? { name: name ?? columnNameOf(val), expression: scope.bind(val) },
+    ({ name, val }) => expansionOf(scope, val) ?? bindTarget(scope, name, val),
   );
   if (targets.length > MAXIMUM_TARGETS) {
     throw new PgError('too_many_columns', `target lists can have at most ${MAXIMUM_TARGETS} entries`);

@@ -222,7 +222,7 @@ export interface Returning {
 /** A condition on a row of the target, from a view's CHECK OPTION or a policy. Null fails it too. */
 export interface RowCheck {
   /** `view` is tested after the row is written, `insert` and `update` before, the rest on the existing row. */
-  readonly kind: 'view' | 'insert' | 'update' | 'conflict' | 'mergeUpdate' | 'mergeDelete';
+  readonly kind: 'view' | 'insert' | 'update' | 'viewConflict' | 'conflict' | 'mergeUpdate' | 'mergeDelete';
   readonly relationName: string;
   readonly policyName?: string;
   readonly condition: Expression;

@@ -130,7 +130,7 @@ export class DropPlan {
     const known = this.reached.get(key);
     known?.reasons.add(reason);
     if (known) return;
-    if (isPinned(address.oid)) {
+    if (isPinned(address.oid) && address.kind !== 'largeObject') {
       throw stillNeeded(`cannot drop ${this.describe(address)} because it is required by the database system`);
     }
     const dependencies = this.ownDependencies(address);

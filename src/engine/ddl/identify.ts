@@ -35,6 +35,7 @@ export const CATALOG_TABLES: Readonly<Record<ObjectKind, string>> = {
   foreignDataWrapper: 'pg_foreign_data_wrapper',
   foreignServer: 'pg_foreign_server',
   language: 'pg_language',
+  largeObject: 'pg_largeobject',
   namespace: 'pg_namespace',
   operator: 'pg_operator',
   operatorClass: 'pg_opclass',
@@ -173,6 +174,8 @@ function namingOf(session: Session, object: SchemaObject): Naming {
         args: [publication],
       };
     }
+    case 'largeObject':
+      return { type: nounOf(object), identity: object.name, names: [object.name] };
     default:
       return {
         type: object.kind === 'foreignServer' ? 'server' : nounOf(object),

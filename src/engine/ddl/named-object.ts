@@ -1,7 +1,9 @@
 /** Resolves the `KIND name` that DROP, ALTER, COMMENT and GRANT share, and checks who may change the object. */
+
 import type { Node, ObjectType } from '../../sql/index.ts';
 import { resolveCollation } from '../binder/collation.ts';
 import { PgError, unsupported } from '../errors.ts';
+import { lookupLargeObject } from '../functions/large-object/descriptors.ts';
 import type { Session } from '../runtime/session.ts';
 import type { ObjectKind, SchemaObject } from '../schema/object.ts';
 import { KIND_NOUNS } from '../schema/object-nouns.ts';
@@ -92,8 +94,7 @@ export function lookupDomainConstraint(session: Session, domain: Type, name: str
 const absent =
   (noun: string): Finder =>
   (_, node) => {
-    const name = nodeAs(node, 'Integer')?.ival ?? nodeAs(node, 'Float')?.fval ?? `"${nameParts(node).join('.')}"`;
-    throw new PgError('undefined_object', `${noun} ${name} does not exist`);
+    throw new PgError('undefined_object', `${noun} "${nameParts(node).join('.')}" does not exist`);
   };
 
 const FINDERS: Partial<Record<ObjectType, Finder>> = {
@@ -114,7 +115,8 @@ const FINDERS: Partial<Record<ObjectType, Finder>> = {
   OBJECT_FOREIGN_SERVER: named('foreignServer'),
   OBJECT_FUNCTION: routine('function'),
   OBJECT_LANGUAGE: named('language'),
-  OBJECT_LARGEOBJECT: absent('large object'),
+  OBJECT_LARGEOBJECT: (session, node) =>
+    lookupLargeObject(session, Number(nodeAs(node, 'Float')?.fval ?? nodeAs(node, 'Integer')?.ival ?? 0)),
   OBJECT_OPCLASS: forMethod('operatorClass'),
   OBJECT_OPERATOR: (session, node) => lookupOperator(session, unwrap(node, 'ObjectWithArgs')),
   OBJECT_OPFAMILY: forMethod('operatorFamily'),

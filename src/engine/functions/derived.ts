@@ -3,6 +3,7 @@
  * are the members of a B-tree family, and which aggregates keep the first value in some order. Those follow from the
  * type's behaviour, or from the family's comparison function where one is written.
  */
+
 import { PgError } from '../errors.ts';
 import { ACCESS_METHOD, TYPE } from '../facts/oids.ts';
 import { builtinObjects } from '../schema/builtin-objects.ts';
@@ -14,6 +15,7 @@ import type { ArrayValue, Datum, Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import { modifierOfSymbol, packModifier } from '../types/modifiers.ts';
 import { behaviourOf } from '../types/registry.ts';
+import { hasCollationConflict, refuseComparison } from '../types/text/collation.ts';
 import { aggregate, atSite, type CallSite, type FunctionFamily, type Implementation } from './implementation.ts';
 
 type Compare = (left: Datum, right: Datum) => number;
@@ -44,7 +46,8 @@ function addFamily(roles: Map<Oid, Role>, family: OperatorFamily): void {
     roles.set(support, { kind: 'support' });
     for (const member of family.operators) {
       const operator = member.left === left && member.right === right && builtin('operator', member.operator);
-      if (!operator) continue;
+      // An equality is also in the family for patterns, which comes later and ignores collations.
+      if (!operator || roles.has(operator.routine)) continue;
       roles.set(operator.routine, { kind: 'comparison', strategy: member.strategy, support });
       const negator = member.strategy === EQUAL && builtin('operator', operator.negator);
       if (negator) roles.set(negator.routine, { kind: 'comparison', strategy: NOT_EQUAL, support });
@@ -81,6 +84,7 @@ const argumentBehaviour = (routine: Routine, site: CallSite): TypeBehaviour =>
   behaviourOf(site.session, firstArgumentType(routine, site), site.collation);
 
 function defaultOrder(routine: Routine, site: CallSite): Compare {
+  if (hasCollationConflict(site.session, firstArgumentType(routine, site), site.collation)) return refuseComparison;
   const { compare } = argumentBehaviour(routine, site);
   if (compare) return compare;
   return () => {

@@ -31,6 +31,7 @@ import { hashFunctions } from './hash/hash-functions.ts';
 import { hashPartitionFunctions } from './hash/hash-partition.ts';
 import type { FunctionFamily, Implementation } from './implementation.ts';
 import { jsonFunctions } from './json/family.ts';
+import { largeObjectFunctions } from './large-object/family.ts';
 import { inetFunctions } from './network/inet.ts';
 import { macAddressFunctions } from './network/mac-address.ts';
 import { numberFormatFunctions } from './number-format/number-format.ts';
@@ -84,6 +85,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   inRangeFunctions,
   integerFunctions,
   jsonFunctions,
+  largeObjectFunctions,
   likeFunctions,
   lineFunctions,
   macAddressFunctions,

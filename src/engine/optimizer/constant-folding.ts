@@ -18,6 +18,7 @@ import type { Session } from '../runtime/session.ts';
 import { runNow } from '../runtime/task.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import { type Datum, listToArray } from '../types/datum.ts';
+import { reinterpretation } from '../types/reinterpretation.ts';
 import { asDateComparison, connect, negate } from './condition-algebra.ts';
 
 type Constant = ExpressionOf<'constant'>;
@@ -69,6 +70,7 @@ function simplifyNode(session: Session, expression: Expression): Expression {
       return negate(catalog, expression.operand);
     case 'relabel':
     case 'collate':
+      if (reinterpretation(session, expression.operand.type, expression.type)) return fold(session, expression);
       return isConstant(expression.operand) ? constant(expression.operand.value, expression) : expression;
     case 'array': {
       const { elements, elementType, nested } = expression;

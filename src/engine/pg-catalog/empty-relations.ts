@@ -2,7 +2,6 @@ import type { SystemTables } from './system-table.ts';
 
 /** Relations that list what the engine never has, by what that is. */
 const ABSENT: Readonly<Record<string, readonly string[]>> = {
-  'large objects': ['pg_largeobject', 'pg_largeobject_metadata'],
   'security labels': ['pg_seclabel', 'pg_seclabels', 'pg_shseclabel'],
   transforms: ['pg_transform'],
   'privileges on settings': ['pg_parameter_acl'],

@@ -9,6 +9,7 @@ import { descriptionTables } from './tables/descriptions.ts';
 import { extensionTables } from './tables/extension.ts';
 import { foreignDataTables } from './tables/foreign-data.ts';
 import { indexTables } from './tables/indexes.ts';
+import { largeObjectTables } from './tables/large-objects.ts';
 import { namespaceTables } from './tables/namespace.ts';
 import { operatorTables } from './tables/operators.ts';
 import { privilegeTables } from './tables/privileges.ts';
@@ -36,6 +37,7 @@ export const PG_CATALOG_RELATIONS: SystemTables = {
   ...extensionTables,
   ...foreignDataTables,
   ...indexTables,
+  ...largeObjectTables,
   ...namespaceTables,
   ...operatorTables,
   ...privilegeTables,

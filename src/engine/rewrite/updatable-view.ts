@@ -1,6 +1,6 @@
 /** Turns a write to a simple view into a write to the relation that it selects from. */
-import { and } from '../bound/build.ts';
-import type { Expression, RangeId } from '../bound/expression.ts';
+import { and, BOOLEAN, columnOf, constant, typed, typeOf } from '../bound/build.ts';
+import { type Expression, type RangeId, WHOLE_ROW } from '../bound/expression.ts';
 import type { Assignment, Modification, RelationRange, RowCheck, Select } from '../bound/query.ts';
 import { renumberExpression } from '../bound/renumber.ts';
 import { attnumsOf, replaceInQuery } from '../bound/walk.ts';
@@ -78,6 +78,13 @@ function requireBaseAccess(rewriting: Rewriting, query: Modification, definition
   for (const expression of expressions) rewriting.requireAccess(expression);
 }
 
+/** RETURNING's OLD or NEW may be no row at all, and then even a constant column of the view is null. */
+function whereRowExists(rewriting: Rewriting, base: RelationRange, range: RangeId, value: Expression): Expression {
+  const operand = columnOf(range, WHOLE_ROW, typed(rewriting.catalog.get('relation', base.relation).rowType));
+  const when: Expression = { kind: 'nullTest', operand, negated: true, fieldwise: false, ...BOOLEAN };
+  return { kind: 'case', branches: [{ when, result: value }], otherwise: constant(null, value), ...typeOf(value) };
+}
+
 /** `cascaded` says that a view above has a cascaded CHECK OPTION. The result says so for the next view. */
 export function writeThroughView(
   rewriting: Rewriting,
@@ -99,9 +106,11 @@ export function writeThroughView(
   const viewRanges = targetRangeIds(written);
   const substituted = replaceInQuery(assignToBase(written, view, definition, base), (column) => {
     if (column.kind !== 'column' || !viewRanges.includes(column.range)) return undefined;
-    return substituteColumn(rewriting, view, column, (attnum) =>
+    const value = substituteColumn(rewriting, view, column, (attnum) =>
       onRange(definition.targets[attnum - 1].expression, column.range),
     );
+    const mayBeAbsent = column.range === written.returning?.old.id || column.range === written.returning?.new.id;
+    return mayBeAbsent && value.kind !== 'column' ? whereRowExists(rewriting, base, column.range, value) : value;
   });
 
   const { id, securityFilters } = substituted.target;
@@ -112,6 +121,8 @@ export function writeThroughView(
   const checkOption = optionOf(view, 'check_option');
   const check: RowCheck[] =
     condition && needsColumn && (checkOption || cascaded) ? [{ kind: 'view', relationName: view.name, condition }] : [];
+  if (condition && written.kind === 'insert' && written.onConflict?.update)
+    check.push({ kind: 'viewConflict', relationName: view.name, condition });
   const query: Modification = {
     ...substituted,
     target: {

@@ -109,12 +109,25 @@ export interface TextSearchConfiguration extends InNamespace {
   readonly mappings: readonly { readonly tokenType: number; readonly dictionaries: readonly Oid[] }[];
 }
 
+export interface LargeObjectContent {
+  readonly size: number;
+  /** Pages by their number, in groups of neighbours. */
+  readonly groups: ReadonlyMap<number, ReadonlyMap<number, Uint8Array>>;
+}
+
+/** Its name is its OID. */
+export interface LargeObject extends Owned {
+  readonly kind: 'largeObject';
+  readonly content: LargeObjectContent;
+}
+
 export type AuxiliaryObject =
   | Conversion
   | DefaultPrivileges
   | EventTrigger
   | ForeignDataWrapper
   | ForeignServer
+  | LargeObject
   | Publication
   | PublicationMember
   | Statistics

@@ -268,6 +268,7 @@ function collectAuxiliary(collector: Collector, object: AuxiliaryObject): void {
     case 'userMapping':
       collector.uses('foreignServer', object.server);
       break;
+    case 'largeObject':
     case 'publication':
       break;
     case 'publicationMember':

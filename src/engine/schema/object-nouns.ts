@@ -15,6 +15,7 @@ export const KIND_NOUNS: Readonly<Record<ObjectKind, string>> = {
   foreignDataWrapper: 'foreign-data wrapper',
   foreignServer: 'foreign server',
   language: 'language',
+  largeObject: 'large object',
   namespace: 'schema',
   operator: 'operator',
   operatorClass: 'operator class',

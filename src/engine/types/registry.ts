@@ -29,6 +29,7 @@ import { regTypes } from './system/reg-types.ts';
 import { snapshotTypes } from './system/snapshot.ts';
 import { textTypes } from './text/text-types.ts';
 import { textSearchTypes } from './text-search/family.ts';
+import { xmlTypes } from './xml.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
   aclItemTypes,
@@ -56,6 +57,7 @@ const FAMILIES: readonly TypeFamily[] = [
   textTypes,
   uuidTypes,
   vectorTypes,
+  xmlTypes,
 ];
 
 const BEHAVIOURS = Symbol('type behaviours');
@@ -88,7 +90,7 @@ function ownKey(session: Session, type: Type): string | undefined {
 
 function unsupportedBehaviour(type: Type): TypeBehaviour {
   const fail = (): never => {
-    throw unsupported(type.name === 'xml' ? 'XML' : `type ${type.name}`);
+    throw unsupported(`type ${type.name}`);
   };
   return { parse: fail, format: fail, receive: fail, send: fail };
 }

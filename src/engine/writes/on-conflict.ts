@@ -86,6 +86,7 @@ export class ConflictResolver {
     if (!assignments || !clause.update) return true;
     const existing = new TableRow(writing, table, rival, true);
     if ((yield* existing.lock('noKeyUpdate', 'updated')) !== 'same') return false;
+    yield* writing.check('viewConflict', existing.row);
     execution.inputRows[clause.update.excluded] = writing.visibleRow(table, row);
     execution.inputRows[this.query.target.id] = existing.row;
     if (condition && (yield* condition(execution))[0] !== true) return true;

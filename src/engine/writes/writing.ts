@@ -90,6 +90,11 @@ export class Writing {
         detail,
       });
     }
+    if (kind === 'viewConflict')
+      return new PgError(
+        'object_not_in_prerequisite_state',
+        `conflicting row is not visible through view "${relationName}"`,
+      );
     const subject = kind === 'mergeUpdate' || kind === 'mergeDelete' ? 'target row' : 'new row';
     const policy = policyName === undefined ? '' : ` "${policyName}"`;
     const clause = kind === 'insert' || kind === 'update' ? '' : ' (USING expression)';

@@ -1,9 +1,11 @@
 /** ts_headline: the stretch of a document that best shows a query's words, with those words marked. */
-import { PgError, unsupported } from '../../errors.ts';
+
+import { PgError } from '../../errors.ts';
 import { readBoolean } from '../../types/boolean.ts';
 import { int4 } from '../../types/numbers/integer.ts';
 import { type TsQuery, termsOf } from '../../types/text-search/query.ts';
 import type { AnalyzedToken, SearchContext } from './analysis.ts';
+import { chooseFragments, type FragmentWord, type Stretch } from './fragments.ts';
 import { coversOf, type Hit, matchesWord } from './matching.ts';
 
 const DEFAULTS = {
@@ -48,29 +50,34 @@ function readOptions(text: string) {
   ];
   const problem = all ? undefined : problems.find(Boolean);
   if (problem) throw new PgError('invalid_parameter_value', problem);
-  if (fragments > 0) throw unsupported('ts_headline with MaxFragments');
-  return { start: given.startsel, stop: given.stopsel, most, least, short, all };
+  return {
+    start: given.startsel,
+    stop: given.stopsel,
+    delimiter: given.fragmentdelimiter,
+    most,
+    least,
+    short,
+    fragments,
+    all,
+  };
 }
 
 type Options = ReturnType<typeof readOptions>;
 
-interface Word extends AnalyzedToken {
+interface Word extends AnalyzedToken, FragmentWord {
   /** Its place among the tokens. */
   readonly index: number;
   readonly position: number;
-  readonly marked: boolean;
 }
 
 const WEAK_TYPES = ['sfloat', 'version', 'float', 'int', 'uint', 'protocol', 'entity'];
 
 /** The first and last word to show for a cover: grown to the minimum length, and not ending on a weak word. */
-function stretchAround(words: readonly Word[], first: number, coverEnd: number, { most, least, short }: Options) {
-  const endsWell = ({ marked, type, text }: Word) =>
-    marked || (!WEAK_TYPES.includes(type) && Buffer.byteLength(text) > short);
+function stretchAround(words: readonly Word[], first: number, coverEnd: number, { most, least }: Options) {
   let [start, end] = [first, Math.min(coverEnd, first + most - 1)];
   const length = () => end - start + 1;
-  const isDone = (edge: number) => length() >= most || (length() >= least && endsWell(words[edge]));
-  if (length() >= most) while (length() > least && !endsWell(words[end])) end--;
+  const isDone = (edge: number) => length() >= most || (length() >= least && words[edge].endsWell);
+  if (length() >= most) while (length() > least && !words[end].endsWell) end--;
   else while (end < words.length - 1 && !isDone(end)) end++;
   const ranOut = end === words.length - 1 && !isDone(end);
   if (length() < least) while (start > 0 && !isDone(start)) start--;
@@ -78,25 +85,31 @@ function stretchAround(words: readonly Word[], first: number, coverEnd: number, 
   return {
     start,
     end: ranOut ? Infinity : end,
-    merit: (end >= coverEnd ? 2 * words.length + 2 : 0) + 2 * marks + Number(endsWell(words[end])),
+    merit: (end >= coverEnd ? 2 * words.length + 2 : 0) + 2 * marks + Number(words[end].endsWell),
   };
 }
 
-function chooseTokens(tokens: readonly Word[], query: TsQuery, options: Options): readonly Word[] {
-  const words = tokens.filter(({ type, compound }) => type !== 'blank' && type !== 'tag' && !compound);
+function coversIn(words: readonly Word[], tokens: readonly Word[], { root }: TsQuery): Stretch[] {
   const hits: Hit[] = tokens
     .filter(({ marked }) => marked)
     .map(({ lexeme = '', position }) => ({ word: lexeme, position, weight: 0 }));
   const wordAt = (hit: Hit) => words.findIndex(({ position }) => position >= hit.position);
-  const stretches = Array.from(query.root ? coversOf(query.root, hits) : [], (cover) =>
-    stretchAround(words, wordAt(cover[0]), wordAt(cover[cover.length - 1]), options),
-  );
-  const [best = { start: 0, end: options.least - 1 }] = stretches.sort((left, right) => right.merit - left.merit);
-  const reachesEnd = best.end >= words.length;
-  return tokens.slice(
-    stretches.length > 0 ? words[best.start].index : 0,
-    reachesEnd ? undefined : words[best.end].index + 1,
-  );
+  return Array.from(root ? coversOf(root, hits) : [], (cover) => ({
+    start: wordAt(cover[0]),
+    end: wordAt(cover[cover.length - 1]),
+  }));
+}
+
+/** The runs of tokens to show. */
+function chooseTokens(tokens: readonly Word[], query: TsQuery, options: Options): (readonly Word[])[] {
+  const words = tokens.filter(({ type, compound }) => type !== 'blank' && type !== 'tag' && !compound);
+  const covers = coversIn(words, tokens, query);
+  const after = (end: number) => (end < words.length ? words[end].index + 1 : undefined);
+  const tokensOf = ({ start, end }: Stretch) => tokens.slice(words[start].index, after(end));
+  if (covers.length === 0) return [tokens.slice(0, after(options.least - 1))];
+  if (options.fragments > 0) return chooseFragments(words, covers, options.most, options.fragments).map(tokensOf);
+  const stretches = covers.map(({ start, end }) => stretchAround(words, start, end, options));
+  return [tokensOf(stretches.sort((left, right) => right.merit - left.merit)[0])];
 }
 
 export function headline({ analyze }: SearchContext, document: string, query: TsQuery, optionText = ''): string {
@@ -104,14 +117,16 @@ export function headline({ analyze }: SearchContext, document: string, query: Ts
   const terms = termsOf(query);
   let position = 0;
   const tokens = analyze(document).map((token, index): Word => {
-    const { lexeme } = token;
+    const { lexeme, type, text } = token;
     if (lexeme !== undefined) position++;
-    return { ...token, index, position, marked: !!lexeme && terms.some((term) => matchesWord(term, lexeme)) };
+    const marked = !!lexeme && terms.some((term) => matchesWord(term, lexeme));
+    const endsWell = marked || (!WEAK_TYPES.includes(type) && Buffer.byteLength(text) > options.short);
+    return { ...token, index, position, marked, endsWell };
   });
-  return (options.all ? tokens : chooseTokens(tokens, query, options))
-    .filter(({ compound }) => !compound)
-    .map(({ type, text, marked }) =>
-      marked ? options.start + text + options.stop : type === 'tag' && !options.all ? ' ' : text,
-    )
-    .join('');
+  const show = ({ type, text, marked, compound }: Word) => {
+    if (compound) return '';
+    return marked ? options.start + text + options.stop : type === 'tag' && !options.all ? ' ' : text;
+  };
+  const runs = options.all && options.fragments === 0 ? [tokens] : chooseTokens(tokens, query, options);
+  return runs.map((run) => run.map(show).join('')).join(options.delimiter);
 }

@@ -1,24 +1,37 @@
 /** The default parser: it cuts a document into words, numbers, addresses and markup. */
 
 /** In the order of their ids, from 1. */
-export const TOKEN_TYPES = [
-  ...([
-    'asciiword',
-    'word',
-    'numword',
-    'email',
-    'url',
-    'host',
-    'sfloat',
-    'version',
-    'hword_numpart',
-    'hword_part',
-  ] as const),
-  ...(['hword_asciipart', 'blank', 'tag', 'protocol', 'numhword', 'asciihword', 'hword', 'url_path', 'file'] as const),
-  ...(['float', 'int', 'uint', 'entity'] as const),
-];
+export const TOKEN_DESCRIPTIONS = {
+  asciiword: 'Word, all ASCII',
+  word: 'Word, all letters',
+  numword: 'Word, letters and digits',
+  email: 'Email address',
+  url: 'URL',
+  host: 'Host',
+  sfloat: 'Scientific notation',
+  version: 'Version number',
+  hword_numpart: 'Hyphenated word part, letters and digits',
+  hword_part: 'Hyphenated word part, all letters',
+  hword_asciipart: 'Hyphenated word part, all ASCII',
+  blank: 'Space symbols',
+  tag: 'XML tag',
+  protocol: 'Protocol head',
+  numhword: 'Hyphenated word, letters and digits',
+  asciihword: 'Hyphenated word, all ASCII',
+  hword: 'Hyphenated word, all letters',
+  url_path: 'URL path',
+  file: 'File or path name',
+  float: 'Decimal notation',
+  int: 'Signed integer',
+  uint: 'Unsigned integer',
+  entity: 'XML entity',
+};
 
-export type TokenType = (typeof TOKEN_TYPES)[number];
+export type TokenType = keyof typeof TOKEN_DESCRIPTIONS;
+
+export const TOKEN_TYPES = Object.keys(TOKEN_DESCRIPTIONS) as readonly TokenType[];
+
+export const tokenId = (type: TokenType): number => TOKEN_TYPES.indexOf(type) + 1;
 
 export interface SearchToken {
   readonly type: TokenType;

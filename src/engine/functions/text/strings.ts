@@ -10,7 +10,7 @@ import {
   sliceCharacters,
   trimPadding,
 } from '../../types/text/characters.ts';
-import { type Collator, collatorOf } from '../../types/text/collation.ts';
+import { type Collator, collatorOf, refuseComparison } from '../../types/text/collation.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../types/text/letter-case.ts';
 import { byteOfChar, charOfByte, fitBpchar, fitVarchar, singleByteChar } from '../../types/text/text-types.ts';
 import { atSite, type FunctionFamily, type Implementation } from '../implementation.ts';
@@ -65,6 +65,7 @@ const collated = (name: string, convert: (text: string, collator: Collator) => s
 
 const equality = (wanted: boolean): Implementation =>
   atSite(({ session, collation }) => {
+    if (collation === 0) return refuseComparison;
     const { deterministic, compare } = collatorOf(session, collation);
     if (!deterministic) return (left: string, right: string) => (compare(left, right) === 0) === wanted;
     return wanted ? (left: string, right: string) => left === right : (left: string, right: string) => left !== right;

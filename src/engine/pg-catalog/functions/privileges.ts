@@ -166,6 +166,11 @@ export const privilegeFunctions: FunctionFamily = {
   ),
   has_function_privilege: objectTest('routine', 'X', overloadWithSignature('routine')),
   has_language_privilege: objectTest('language', 'U', exactlyNamed('language', 'language')),
+  has_largeobject_privilege: objectTest(
+    'largeObject',
+    lettersOf('largeObject'),
+    exactlyNamed('largeObject', 'large object'),
+  ),
   // Privileges on settings cannot be granted, so only superusers hold them.
   has_parameter_privilege: forRole(2, ({ catalog }, role, _name: string, list: string) =>
     parsePrivileges(list, lettersOf('parameter')).some(() => isSuperuser(catalog, role)),

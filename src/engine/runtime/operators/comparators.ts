@@ -4,11 +4,13 @@ import type { HashKey } from '../../types/behaviour.ts';
 import type { Datum, Row } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import { behaviourOf } from '../../types/registry.ts';
+import { hasCollationConflict, refuseComparison } from '../../types/text/collation.ts';
 import type { Session } from '../session.ts';
 import { bindNow } from './call-site.ts';
 import type { Comparator } from './quicksort.ts';
 
 export function compareOf(session: Session, { type, collation }: Typed): Comparator<Datum> {
+  if (hasCollationConflict(session, type, collation)) return refuseComparison;
   const { compare } = behaviourOf(session, type, collation);
   if (compare) return compare;
   throw new PgError(
@@ -18,6 +20,7 @@ export function compareOf(session: Session, { type, collation }: Typed): Compara
 }
 
 export function hashKeyOf(session: Session, { type, collation }: Typed): (value: Datum) => HashKey {
+  if (hasCollationConflict(session, type, collation)) return refuseComparison;
   const { hashKey } = behaviourOf(session, type, collation);
   if (hashKey) return hashKey;
   throw new PgError(

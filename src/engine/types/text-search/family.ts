@@ -1,9 +1,9 @@
 import type { Session } from '../../runtime/session.ts';
 import type { TypeBehaviour, TypeFamily, TypeSite } from '../behaviour.ts';
 import { int32Bytes, invalidBinary } from '../part.ts';
-import { compareCodePoints } from '../text/characters.ts';
 import { lexemeBytes, SearchReader, uint16Bytes } from './lexeme-text.ts';
 import { connect, formatQuery, nodesOf, parseQuery, type QueryNode, type TsQuery, termsOf } from './query.ts';
+import { compareTrees, treeOf } from './query-tree.ts';
 import { tsvector } from './vector.ts';
 
 const [TERM_TAG, OPERATOR_TAG] = [1, 2];
@@ -61,7 +61,7 @@ const tsquery = ({ session }: TypeSite): TypeBehaviour<TsQuery> => ({
     Math.sign(
       nodesOf(left.root).length - nodesOf(right.root).length ||
         wordBytes(left) - wordBytes(right) ||
-        compareCodePoints(shapeOf(left), shapeOf(right)),
+        (left.root && right.root ? compareTrees(treeOf(left.root), treeOf(right.root)) : 0),
     ),
   hashKey: shapeOf,
 });

@@ -1,3 +1,4 @@
+import { PgError } from '../../errors.ts';
 import { COLLATION } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Oid } from '../datum.ts';
@@ -81,4 +82,18 @@ export function collatorOf(session: Session, oid: Oid): Collator {
   const collator = collators.get(key) ?? createCollator(provider, locale, deterministic);
   collators.set(key, collator);
   return collator;
+}
+
+export const indeterminateCollation = (purpose: string): PgError =>
+  new PgError('indeterminate_collation', `could not determine which collation to use for ${purpose}`, {
+    hint: 'Use the COLLATE clause to set the collation explicitly.',
+  });
+
+/** An expression of a type with collations has none when those of its inputs conflict. */
+export const hasCollationConflict = (session: Session, type: Oid, collation: Oid): boolean =>
+  collation === 0 && session.catalog.get('type', type).collation !== 0;
+
+/** Stands in for the comparison of such values, which is an error only once there are two to compare. */
+export function refuseComparison(): never {
+  throw indeterminateCollation('string comparison');
 }
