@@ -73,3 +73,19 @@ cases:
       copy v to stdout;
       copy t to 'relative.txt';
       copy t from '/no/such/file';
+
+  - name: numbers and dates at the edges of their plain forms
+    setup: create table n (s smallint, fixed numeric(4, 2), whole numeric(3), hundreds numeric(5, -2), d date)
+    steps:
+      - {
+          sql: copy n from stdin,
+          data: "32767\t99.99\t999\t149\t2024-02-29\n007\t.50\t1.5\t150\t0001-01-01\n+1\t1.5\t-0\t0\t2024-1-11\n",
+        }
+      - { sql: copy n (s) from stdin, data: "32768\n" }
+      - { sql: copy n (fixed) from stdin, data: "100.00\n" }
+      - { sql: copy n (fixed) from stdin, data: "1x.00\n" }
+      - { sql: copy n (whole) from stdin, data: "1000\n" }
+      - { sql: copy n (d) from stdin, data: "2023-02-29\n" }
+      - { sql: copy n (d) from stdin, data: "0000-01-01\n" }
+      - { sql: copy n (hundreds) from stdin, data: "149\n150\n" }
+      - table n

@@ -7,10 +7,11 @@ import { systemStatistics } from '../pg-catalog/scan.ts';
 import { unlabelled } from '../plan/equality.ts';
 import { isNeverNull } from '../plan/nulls.ts';
 import type { Access, Scan } from '../plan/operators.ts';
-import type { Catalog } from '../schema/catalog.ts';
+import type { Session } from '../runtime/session.ts';
 import type { Index, Relation, SystemRelation } from '../schema/relation.ts';
 import { indexesOf } from '../schema/table-info.ts';
 import { collatorOf } from '../types/text/collation.ts';
+import { asInQueries } from './constant-folding.ts';
 import { COST, cacheMissFactor } from './cost-units.ts';
 import { type Bound, boundsOf, boundsOnKey, overScan } from './restrictions.ts';
 import type { Optimization } from './step.ts';
@@ -32,7 +33,7 @@ export function bestAccess(optimization: Optimization, scan: Scan): AccessPath {
   const row = bounds.find((bound) => bound.name === '=' && attnumOf(scan, bound) === SYSTEM_ATTNUMS.ctid);
   if (row) return { access: { kind: 'rowId', row: row.value }, cost: COST.indexRow };
   let best: AccessPath | undefined;
-  for (const indexes of bounds.length > 0 ? usableIndexes(catalog, scan) : []) {
+  for (const indexes of bounds.length > 0 ? usableIndexes(optimization.session, scan) : []) {
     const path = indexPath(optimization, scan, indexes, bounds);
     if (path && (!best || path.cost < best.cost)) best = path;
   }
@@ -65,18 +66,22 @@ function systemAccess(
   return { access: hasKey ? { kind: 'systemKeys', equal } : undefined, cost: COST.indexLookup + rows * COST.systemRow };
 }
 
-function isUsable(scan: Scan, table: Relation, index: Index): boolean {
+function isUsable(session: Session, scan: Scan, table: Relation, index: Index): boolean {
   if (!index.valid || (index.accessMethod !== ACCESS_METHOD.btree && index.accessMethod !== ACCESS_METHOD.hash))
     return false;
-  const required = conjunctsOf(index.predicate).map((conjunct) => overScan(scan, table, conjunct));
+  const required = conjunctsOf(index.predicate && asInQueries(session, index.predicate)).map((conjunct) =>
+    overScan(scan, table, conjunct),
+  );
   return required.every((conjunct) => scan.restrictions.some((restriction) => sameExpression(restriction, conjunct)));
 }
 
 /** Lists of an index for each of the scan's tables, all with the same keys. */
-function usableIndexes(catalog: Catalog, scan: Scan): Index[][] {
+function usableIndexes(session: Session, scan: Scan): Index[][] {
+  const { catalog } = session;
   const [first, ...others] = scan.tables;
   if (!first) return [];
-  const usable = (table: Relation) => indexesOf(catalog, table.oid).filter((index) => isUsable(scan, table, index));
+  const usable = (table: Relation) =>
+    indexesOf(catalog, table.oid).filter((index) => isUsable(session, scan, table, index));
   return usable(first).flatMap((index) => {
     const isAlike = (table: Relation, { keys }: Index) =>
       keys.length === index.keys.length &&
@@ -156,7 +161,7 @@ export function orderedAccess(
   if (scan.tables.length !== 1 || scan.pinned || scan.sample) return undefined;
   const bounds = boundsOf(catalog, scan);
   const [{ descending }] = order;
-  for (const indexes of usableIndexes(catalog, scan)) {
+  for (const indexes of usableIndexes(optimization.session, scan)) {
     const { access, used } = matchIndex(optimization, scan, indexes, bounds);
     const givesOrder = order.every((wantedKey, position) => {
       const key = indexes[0].keys[access.equal.length + position];

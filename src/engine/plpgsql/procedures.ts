@@ -4,7 +4,7 @@ import type { Expression } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
 import { pointInto } from '../routines/body.ts';
 import { isOutput } from '../routines/parameters.ts';
-import { offerTransactionControl } from '../routines/transaction-control.ts';
+import { offeringTransactionControl } from '../routines/transaction-control.ts';
 import type { Fragment } from './fragment.ts';
 import type { Frame } from './frame.ts';
 import type { Compiled, Parser } from './parser.ts';
@@ -51,9 +51,8 @@ export function readCall(parser: Parser): Compiled {
     *run(frame) {
       const { session } = frame.program;
       const places = outputPlaces(frame, query);
-      const call = query.start(frame);
-      offerTransactionControl(session, frame.endsTransactions && frame.openSubtransactions === 0);
-      const { output } = yield* call;
+      const passesControl = frame.endsTransactions && frame.openSubtransactions === 0;
+      const { output } = yield* offeringTransactionControl(session, passesControl, query.start(frame));
       frame.activity = undefined;
       const [row] = output ? yield* output.rows.read(1) : [];
       for (const [position, as] of output?.columns.entries() ?? [])

@@ -4,13 +4,20 @@
  */
 import type { Session } from '../runtime/session.ts';
 import type { CommandContext } from '../runtime/statement.ts';
+import type { Task } from '../runtime/task.ts';
 
 const CONTROL = Symbol('transaction control');
 
 const controlOf = (session: Session) => session.local(CONTROL, () => ({ offered: false }));
 
-export function offerTransactionControl(session: Session, offered: boolean): void {
-  controlOf(session).offered = offered;
+export function* offeringTransactionControl<T>(session: Session, offered: boolean, statement: Task<T>): Task<T> {
+  const control = controlOf(session);
+  control.offered = offered;
+  try {
+    return yield* statement;
+  } finally {
+    control.offered = false;
+  }
 }
 
 export function takeTransactionControl({ session, topLevel }: CommandContext): boolean {

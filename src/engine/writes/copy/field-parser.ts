@@ -5,9 +5,9 @@
 import { TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Column } from '../../schema/relation.ts';
-import { encodingOf } from '../../storage/encoding.ts';
 import { daysFromCivil, daysInMonth } from '../../types/datetime/calendar.ts';
 import type { Datum, Oid } from '../../types/datum.ts';
+import { unpackNumericTypmod } from '../../types/numbers/numeric.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import type { LineSplitter } from './line-splitter.ts';
 
@@ -19,6 +19,8 @@ const EXACT_DIGITS = 15;
 
 /** How many digits always fit the type. */
 const INTEGER_DIGITS: Readonly<Record<Oid, number>> = { [TYPE.int2]: 4, [TYPE.int4]: 9, [TYPE.int8]: EXACT_DIGITS };
+
+const NOT_FIXED = { precision: 0, scale: -1 };
 
 const MEMO_SLOTS = 1 << 13;
 const LONGEST_REMEMBERED = 24;
@@ -59,7 +61,7 @@ export class FieldParser {
   private readonly isDate: boolean;
   /** The most bytes of a number that cannot overflow the column; 0 for other types. */
   private readonly numberLength: number;
-  /** Of a numeric(p, s) column; otherwise -1. */
+  /** Of a numeric(p, s) column; otherwise negative. */
   private readonly scale: number;
   private memo: { readonly texts: (string | undefined)[]; readonly values: Datum[] } | undefined;
   private parsed = 0;
@@ -70,8 +72,8 @@ export class FieldParser {
     this.parseText = behaviourOf(session, type).parse;
     this.typmod = typmod;
     this.isDate = type === TYPE.date;
-    this.scale = (type === TYPE.numeric ? encodingOf(session.catalog, column).scale : undefined) ?? -1;
-    const precision = (typmod - 4) >> 16;
+    const { precision, scale } = type === TYPE.numeric && typmod >= 0 ? unpackNumericTypmod(typmod) : NOT_FIXED;
+    this.scale = scale;
     this.numberLength = this.scale < 0 ? (INTEGER_DIGITS[type] ?? 0) : Math.min(precision, EXACT_DIGITS);
   }
 
