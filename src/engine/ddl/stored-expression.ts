@@ -60,8 +60,12 @@ export function mapExpression(expression: Expression, from: Relation, to: Pick<R
   );
 }
 
+export function parseExpression(text: string): Node {
+  const [{ node }] = parseSql(`SELECT ${text}`);
+  return required(unwrap(unwrap(node, 'SelectStmt').targetList?.[0], 'ResTarget').val, 'expression');
+}
+
 /** The expression as it could have been written, to be bound again once a column has another type. */
 export function unbind(session: Session, expression: Expression, table?: Relation): Node {
-  const [{ node }] = parseSql(`SELECT ${deparseExpression(session, expression, { table })}`);
-  return required(unwrap(unwrap(node, 'SelectStmt').targetList?.[0], 'ResTarget').val, 'expression');
+  return parseExpression(deparseExpression(session, expression, { table }));
 }

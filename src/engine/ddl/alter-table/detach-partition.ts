@@ -10,6 +10,7 @@ import { nodeAs, unwrap } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { type Action, type Forms, wrongState } from './alteration.ts';
 import { shareIdentity } from './attach-partition.ts';
+import { keepBoundAsCheck } from './bound-check.ts';
 import { unlinkFromParent } from './inheritance.ts';
 
 function openPartition({ change, relation, command }: Action<Table>): Table {
@@ -38,7 +39,8 @@ function detach(action: Action<Table>): void {
   const { change, relation, command } = action;
   const { session, catalog } = change;
   const fallback = defaultPartitionOf(session, relation);
-  if (unwrap(command.def, 'PartitionCmd').concurrent) {
+  const { concurrent } = unwrap(command.def, 'PartitionCmd');
+  if (concurrent) {
     session.requireOwnTransaction('ALTER TABLE ... DETACH CONCURRENTLY', change.topLevel);
     if (fallback) throw wrongState('cannot detach partitions concurrently when a default partition exists');
   }
@@ -50,6 +52,7 @@ function detach(action: Action<Table>): void {
     change.lock(subject, 'share');
   }
   runNow(validateUnreferenced(session, partition));
+  if (concurrent) keepBoundAsCheck(change, partition);
   unlinkFromParent(change, partition, relation);
   shareIdentity(change, change.update(partition, { partitionBound: undefined }), undefined);
   releaseCopies(change, partition);

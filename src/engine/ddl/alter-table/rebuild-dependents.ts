@@ -79,7 +79,9 @@ function renumber(change: SchemaChange, index: Index): Index {
   for (const child of catalog.linked('relation', 'parent', index.oid))
     if (child.form === 'index') catalog.put({ ...child, parent: oid });
   catalog.remove(index);
-  return catalog.put({ ...index, oid });
+  // A partition's index is made anew from its parent's, and so loses its comments.
+  if (own && index.parent) change.update(own, { comment: undefined });
+  return catalog.put({ ...index, oid, comment: index.parent ? undefined : index.comment });
 }
 
 function rebuildIndex(change: SchemaChange, old: Index): void {
