@@ -26,6 +26,11 @@ export const catalogQueries = {
     select fktable::oid "table", fkcols "columns", pktable::oid "referencedTable", pkcols "referencedColumns",
       is_array "isArray", is_opt "isOptional"
     from pg_get_catalog_foreign_keys()`,
+  'catalog-dependencies': `select classid, objid, objsubid, refclassid, refobjid, refobjsubid, deptype from pg_depend`,
+  'catalog-rules': `
+    select oid, rulename "name", ev_class "table", case ev_type when '1' then 'select' else 'update' end "event",
+      is_instead "instead", ev_enabled enabled
+    from pg_rewrite order by oid`,
   conversions: `
     select 'conversion' kind, oid, conname "name", connamespace "namespace", conowner "owner",
       conforencoding "sourceEncoding", contoencoding "targetEncoding", conproc::oid "routine", condefault "isDefault"

@@ -26,6 +26,9 @@ import { bindWindowCall } from './window-call.ts';
 
 const MAXIMUM_ARGUMENTS = 100;
 
+/** JDBC marks the place of an OUT parameter in a call with a parameter of the type void. */
+const isOutputSlot = ({ kind, type }: Expression): boolean => kind === 'parameter' && type === TYPE.void;
+
 function argumentNamesOf(node: FuncCall): (string | undefined)[] {
   const names = node.args?.map((arg) => ('NamedArgExpr' in arg ? arg.NamedArgExpr.name : undefined)) ?? [];
   for (const [index, name] of names.entries()) {
@@ -118,7 +121,7 @@ export function bindCall(scope: Scope, node: FuncCall, procedure = false): Expre
   const setCallBefore = scope.lastSetCall;
   const written = node.args?.map((arg) => ('NamedArgExpr' in arg ? arg.NamedArgExpr.arg : arg)) ?? [];
   const ordered = node.agg_within_group ? bodiesOf(node.agg_order, 'SortBy').map((key) => key.node) : [];
-  const args = [...written, ...ordered].map((arg) => scope.bind(arg));
+  const args = [...written, ...ordered].map((arg) => scope.bind(arg)).filter((arg) => procedure || !isOutputSlot(arg));
   const filter =
     node.agg_filter && coerceArgument(session, scope.bindAt('filter', node.agg_filter), TYPE.bool, 'FILTER');
   if (args.length > MAXIMUM_ARGUMENTS) {

@@ -1,3 +1,4 @@
+import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { unsupported } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
@@ -7,6 +8,7 @@ import type { Datum, Row } from '../types/datum.ts';
 import { INFORMATION_SCHEMA_RELATIONS } from './information-schema/relations.ts';
 import { nodeTreeText } from './node-tree.ts';
 import { PG_CATALOG_RELATIONS } from './relations.ts';
+import { versionStamp } from './row-versions.ts';
 import type { RowTable, SystemTable } from './system-table.ts';
 
 export interface SystemScan {
@@ -66,10 +68,14 @@ export function* scanSystemRelation(session: Session, relation: SystemRelation, 
   const readers = scan.attnums
     .filter((attnum) => attnum > 0)
     .map((attnum) => ({ index: attnum - 1, read: readerOf(table, relation.columns[attnum - 1]) }));
+  const readsSystemColumns = scan.attnums.some((attnum) => attnum < 0 && attnum !== SYSTEM_ATTNUMS.tableoid);
+  let position = 0;
   for (const item of itemsOf(session, relation, table, scan)) {
     const row: Row = new Array(relation.columns.length).fill(null);
     for (const { index, read } of readers) row[index] = read(item as never, session) ?? null;
-    yield row;
+    yield readsSystemColumns
+      ? Object.assign(row, { ctid: ++position, xmin: versionStamp(session, item as object) })
+      : row;
   }
 }
 

@@ -1,6 +1,5 @@
 /** The engine has no pages. Sizes are what the rows would take in PostgreSQL's, estimated from a sample. */
 import { relationKindOf } from '../ddl/relation-kinds.ts';
-import { sampleOf } from '../optimizer/statistics.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Column, MaterializedView, Relation, Table } from '../schema/relation.ts';
 import { indexesOf, liveColumns } from '../schema/table-info.ts';
@@ -33,7 +32,7 @@ export function averageWidth(session: Session, { type }: Pick<Column, 'type'>, v
 function pagesFor(session: Session, table: StoredRelation, columns: readonly Column[], overhead: number): number {
   const { rowCount } = session.storage.heap(table);
   if (rowCount === 0) return 0;
-  const rows = sampleOf(session, table).rows.slice(0, SAMPLED_ROWS);
+  const rows = session.storage.heap(table).sample(SAMPLED_ROWS);
   const width = columns.reduce(
     (sum, column) =>
       sum +

@@ -2,6 +2,7 @@ import { vectorObjects } from '../extensions/vector/objects.ts';
 import { readFacts } from '../facts.ts';
 import type { ObjectKind, SchemaObject } from './object.ts';
 import { ObjectSet } from './object-set.ts';
+import { STANDARD_CHECKS, withStandardDefault } from './standard-domains.ts';
 
 const FACTS_FILES: Partial<Record<ObjectKind, string | readonly string[]>> = {
   accessMethod: 'access-methods',
@@ -34,8 +35,9 @@ export function builtinObjects(kind: ObjectKind): ObjectSet {
   let objects = loaded.get(kind);
   if (!objects) {
     const files = [FACTS_FILES[kind] ?? []].flat();
-    objects = new ObjectSet(files.flatMap((file) => readFacts<SchemaObject>(file)));
+    objects = new ObjectSet(files.flatMap((file) => readFacts<SchemaObject>(file)).map(withStandardDefault));
     for (const object of vectorObjects()) if (object.kind === kind) objects.put({ ...object, unlisted: true });
+    for (const check of kind === 'constraint' ? STANDARD_CHECKS : []) objects.put(check);
     loaded.set(kind, objects);
   }
   return objects;

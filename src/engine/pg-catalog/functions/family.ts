@@ -1,8 +1,10 @@
 import type { FunctionFamily } from '../../functions/implementation.ts';
 import { informationSchemaFunctions } from '../information-schema/data-types.ts';
 import { aclFunctions } from './acl.ts';
+import { activityFunctions } from './activity.ts';
 import { definitionFunctions } from './definitions.ts';
 import { indexPropertyFunctions } from './index-properties.ts';
+import { listingFunctions } from './listings.ts';
 import { objectFunctions } from './objects.ts';
 import { partitionFunctions } from './partitions.ts';
 import { privilegeFunctions } from './privileges.ts';
@@ -11,9 +13,11 @@ import { updatabilityFunctions } from './updatability.ts';
 
 export const catalogFunctions: FunctionFamily = {
   ...aclFunctions,
+  ...activityFunctions,
   ...definitionFunctions,
   ...indexPropertyFunctions,
   ...informationSchemaFunctions,
+  ...listingFunctions,
   ...objectFunctions,
   ...partitionFunctions,
   ...privilegeFunctions,

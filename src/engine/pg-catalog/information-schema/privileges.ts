@@ -125,7 +125,7 @@ const usageGrants = grantsOn(
     ...allDomains.items(session),
     ...session.catalog.all('foreignDataWrapper'),
     ...session.catalog.all('foreignServer'),
-    ...session.catalog.userObjects('relation').filter(({ form }) => form === 'sequence'),
+    ...session.catalog.userObjects('relation').filter(({ form, acl }) => form === 'sequence' && acl),
   ]),
   'U',
   // Collations have no privileges of their own: everybody may use them.

@@ -43,7 +43,10 @@ const pg_attribute = systemTable(partsOf(everyRelation({ attrelid: objectByOid('
   attndims: ({ column }) => column.dimensions,
   attbyval: ofType(({ byValue }) => byValue, false),
   attalign: ofType(({ alignment }) => alignment, 'i'),
-  attstorage: ({ column }, { catalog }) => column.storage ?? catalog.find('type', column.type)?.storage ?? 'p',
+  attstorage: ({ relation, column }, { catalog }) =>
+    (relation.form === 'system' && relation.relkind === 't' ? 'p' : column.storage) ??
+    catalog.find('type', column.type)?.storage ??
+    'p',
   attcompression: ({ column }) => column.compression ?? '',
   attnotnull: ({ column }) => column.notNull,
   atthasdef: ({ column }) => column.default !== undefined,

@@ -2,6 +2,7 @@ import { relationKindOf } from '../../ddl/relation-kinds.ts';
 import { ACCESS_METHOD } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import { internalTriggersOf, toastTableOid } from '../../schema/implied-objects.ts';
+import { PG_CATALOG } from '../../schema/object-base.ts';
 import type { Relation, Table } from '../../schema/relation.ts';
 import { constraintsOf, indexesOf } from '../../schema/table-info.ts';
 import { fileNumber } from '../functions/sizes.ts';
@@ -27,6 +28,12 @@ function parentsOf(relation: Relation): readonly number[] {
 
 export const hasTriggers = ({ oid }: Relation, { catalog }: Session): boolean =>
   catalog.linked('trigger', 'subject', oid).length > 0 || internalTriggersOf(catalog, oid).length > 0;
+
+function replicaIdentityOf(relation: Relation): string {
+  if (relation.form === 'table' && !relation.foreign) return relation.replicaIdentity;
+  const isStandardTable = relation.form === 'system' && relation.relkind === 'r' && relation.namespace !== PG_CATALOG;
+  return isStandardTable || relation.form === 'materializedView' ? 'd' : 'n';
+}
 
 const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relname: objectsByName('relation') }), {
   oid: ({ oid }) => oid,
@@ -58,12 +65,7 @@ const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relna
   relrowsecurity: ofTable(({ rowSecurity }) => rowSecurity, false),
   relforcerowsecurity: ofTable(({ forceRowSecurity }) => forceRowSecurity, false),
   relispopulated: (relation) => relation.form !== 'materializedView' || relation.populated,
-  relreplident: (relation) =>
-    relation.form === 'materializedView'
-      ? 'd'
-      : relation.form === 'table' && !relation.foreign
-        ? relation.replicaIdentity
-        : 'n',
+  relreplident: replicaIdentityOf,
   relispartition: (relation) =>
     relation.form === 'table' ? relation.partitionBound !== undefined : parentsOf(relation).length > 0,
   relrewrite: 0,

@@ -1,9 +1,10 @@
+import { readFacts } from '../../facts.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Catalog } from '../../schema/catalog.ts';
 import { type Dependency, dependenciesOf, isPinned, OBJECT_KINDS } from '../../schema/dependencies.ts';
 import { internalTriggersOf, referencedPartitionCopies, toastRelationsOf } from '../../schema/implied-objects.ts';
 import { isShared, type SchemaObject } from '../../schema/object.ts';
-import type { AclItem } from '../../schema/object-base.ts';
+import { type AclItem, FIRST_USER_OID } from '../../schema/object-base.ts';
 import type { Oid } from '../../types/datum.ts';
 import { type CatalogAddress, catalogAddress, catalogNamed, catalogOf } from '../addresses.ts';
 import { listed, mappedKey, type SystemTables, systemTable } from '../system-table.ts';
@@ -25,11 +26,12 @@ interface ListedDependency {
 
 function impliedDependencies(catalog: Catalog, object: SchemaObject): Dependency[] {
   if (object.kind === 'constraint') {
-    return referencedPartitionCopies(catalog, object).map((copy) => ({
-      from: copy,
-      on: { kind: 'constraint', oid: copy.parent ?? 0 },
-      type: 'internal',
-    }));
+    return referencedPartitionCopies(catalog, object).flatMap((copy): Dependency[] => [
+      ...dependenciesOf(catalog, { ...copy, parent: undefined }).filter(
+        (dependency) => !isOnReferencedPartition(copy, dependency),
+      ),
+      { from: copy, on: { kind: 'constraint', oid: copy.parent ?? 0 }, type: 'internal' },
+    ]);
   }
   if (object.kind !== 'relation') return [];
   const [toastTable, toastIndex] = toastRelationsOf(catalog, object);
@@ -56,9 +58,22 @@ const isOnReferencedPartition = (object: SchemaObject, { on, type }: Dependency)
   !on.attnum &&
   on.oid !== object.index;
 
+type DependencyFact = CatalogAddress & { refclassid: Oid; refobjid: Oid; refobjsubid: number; deptype: string };
+
+let ofBuiltins: readonly ListedDependency[] | undefined;
+
+function builtinDependencies(): readonly ListedDependency[] {
+  ofBuiltins ??= readFacts<DependencyFact>('catalog-dependencies').map((fact) => ({
+    from: fact,
+    on: { classid: fact.refclassid, objid: fact.refobjid, objsubid: fact.refobjsubid },
+    code: fact.deptype,
+  }));
+  return ofBuiltins;
+}
+
 function listDependencies(catalog: Catalog): ListedDependency[] {
-  return OBJECT_KINDS.flatMap((kind): SchemaObject[] => catalog.all(kind))
-    .filter(({ oid }) => !isPinned(oid))
+  return OBJECT_KINDS.flatMap((kind): SchemaObject[] => catalog.userObjects(kind))
+    .filter(({ oid, extension }) => oid >= FIRST_USER_OID || extension)
     .sort((left, right) => left.oid - right.oid)
     .flatMap((object) => [
       ...dependenciesOf(catalog, object).filter((dependency) => !isOnReferencedPartition(object, dependency)),
@@ -71,7 +86,8 @@ function listDependencies(catalog: Catalog): ListedDependency[] {
     }));
 }
 
-const dependencies = ({ catalog }: Session) => catalog.derive(listDependencies, () => listDependencies(catalog));
+const dependencies = ({ catalog }: Session) =>
+  catalog.derive(listDependencies, () => [...builtinDependencies(), ...listDependencies(catalog)]);
 
 const pg_depend = systemTable(
   {

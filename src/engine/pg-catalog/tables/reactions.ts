@@ -1,5 +1,7 @@
 /** Triggers, rules and policies. */
+
 import { TYPE } from '../../facts/oids.ts';
+import { readFacts } from '../../facts.ts';
 import type { Session } from '../../runtime/session.ts';
 import { internalTriggersOf } from '../../schema/implied-objects.ts';
 import { isImplied } from '../../schema/object-base.ts';
@@ -83,7 +85,13 @@ const RULE_EVENTS = { select: '1', update: '2', insert: '3', delete: '4' };
 
 type ListedRule = Omit<Rule, 'kind' | 'event'> & { readonly event: keyof typeof RULE_EVENTS };
 
+let systemRules: readonly ListedRule[] | undefined;
+
 function rulesOn(relation: Relation, { catalog }: Session): readonly ListedRule[] {
+  if (relation.form === 'system') {
+    systemRules ??= readFacts<ListedRule>('catalog-rules').map((rule) => ({ ...rule, actions: [] }));
+    return systemRules.filter(({ table }) => table === relation.oid);
+  }
   const written = catalog.linked('rule', 'subject', relation.oid);
   if (!('query' in relation)) return written;
   const { ruleOid: oid, oid: table, query } = relation;

@@ -1,6 +1,5 @@
-/** The statistics of analysed tables' columns, worked out from the sample that the optimizer uses. */
+/** The statistics of analysed tables' columns, worked out from a sample of their rows when asked for. */
 import { TYPE } from '../../facts/oids.ts';
-import { sampleOf } from '../../optimizer/statistics.ts';
 import { isRowSecurityActive } from '../../rewrite/row-security.ts';
 import type { Session } from '../../runtime/session.ts';
 import { hasColumnPrivilege } from '../../schema/privileges.ts';
@@ -8,7 +7,7 @@ import type { Column, Relation } from '../../schema/relation.ts';
 import { liveColumns } from '../../schema/table-info.ts';
 import { defaultOperators } from '../../schema/type-info.ts';
 import type { HashKey } from '../../types/behaviour.ts';
-import { type Datum, listToArray } from '../../types/datum.ts';
+import { type Datum, listToArray, type Row } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import { namespacedColumns, schemaName } from '../identity.ts';
 import { averageWidth, isStored, type StoredRelation } from '../sizes.ts';
@@ -26,6 +25,7 @@ import {
 import { arrayOrNull, int2vector } from '../values.ts';
 
 const DEFAULT_TARGET = 100;
+const SAMPLED_ROWS = 3000;
 /** Above this share of the rows, a count of distinct values is given as a negative fraction. */
 const PROPORTIONAL_SHARE = 0.1;
 const SLOT_KINDS = { commonValues: 1, histogram: 2 };
@@ -51,16 +51,25 @@ function distribution(session: Session, column: Column, values: readonly Datum[]
     : [];
   const length = rest.length < 2 ? 0 : Math.min(rest.length, target + 1);
   return {
+    seen: ranked.length,
+    singles: ranked.filter(({ count }) => count === 1).length,
     common,
     bounds: Array.from({ length }, (_, index) => rest[Math.floor((index * (rest.length - 1)) / (length - 1))]),
   };
 }
 
-function statisticsOf(session: Session, table: StoredRelation, column: Column) {
-  const sample = sampleOf(session, table);
+function statisticsOf(
+  session: Session,
+  table: StoredRelation,
+  column: Column,
+  sample: { rows: readonly Row[]; rowCount: number },
+) {
   const values = sample.rows.map((row) => row[column.attnum - 1]).filter((value) => value !== null);
-  const { common, bounds } = distribution(session, column, values);
-  const distinct = values.length > 0 ? Math.round(sample.distinctValues(column.attnum)) : 0;
+  const { seen, singles, common, bounds } = distribution(session, column, values);
+  // A value that the sample has only once stands for others that it missed.
+  const distinct = Math.round(
+    seen + singles * (sample.rowCount / sample.rows.length - 1) * (singles / Math.max(1, values.length)),
+  );
   // The values of an array column cannot be the elements of another array.
   const listOf = (list: readonly Datum[]) =>
     session.catalog.get('type', column.type).array ? arrayOrNull(column.type, list) : null;
@@ -83,11 +92,12 @@ type ColumnStatistics = ReturnType<typeof statisticsOf>;
 
 function analysedColumns(table: Relation, session: Session): ColumnStatistics[] {
   if (!isStored(table)) return [];
-  const { activity, rowCount } = session.storage.heap(table);
-  if (activity.analyses.count === 0 || rowCount === 0) return [];
+  const heap = session.storage.heap(table);
+  const rows = heap.activity.analyses.count > 0 ? heap.sample(SAMPLED_ROWS) : [];
+  if (rows.length === 0) return [];
   return liveColumns(table)
     .filter(({ statisticsTarget, generated }) => statisticsTarget !== 0 && generated !== 'virtual')
-    .map((column) => statisticsOf(session, table, column));
+    .map((column) => statisticsOf(session, table, column, { rows, rowCount: heap.rowCount }));
 }
 
 function slotColumns(slot: number): Columns<ColumnStatistics> {

@@ -26,7 +26,7 @@ const guarded =
   (activity: SessionActivity, session: Session) =>
     maySee(activity, session) ? read(activity, session) : otherwise;
 
-const pg_stat_activity = systemTable(sessions, {
+export const ACTIVITY_COLUMNS: Columns<SessionActivity> = {
   datid: ({ database }) => database,
   datname: ({ database }, { catalog }) => catalog.find('database', database)?.name,
   pid: ({ processId }) => processId,
@@ -51,7 +51,7 @@ const pg_stat_activity = systemTable(sessions, {
   query_id: null,
   query: guarded(({ query }) => query, '<insufficient privilege>'),
   backend_type: guarded(() => 'client backend'),
-});
+};
 
 const pg_stat_ssl = {
   ...systemTable(sessions, { pid: ({ processId }) => processId, ssl: guarded(({ encrypted }) => encrypted) }),
@@ -95,19 +95,24 @@ const abbreviations = (session: Session) =>
     name: name.toUpperCase(),
   }));
 
-function extensions({ catalog }: Session) {
+export function extensions({ catalog }: Session) {
   const plpgsql = { name: 'plpgsql', version: '1.0', relocatable: false, trusted: true };
-  return [...availableExtensions(), plpgsql].map((extension) => ({
-    ...extension,
-    installed: catalog.named('extension', extension.name).at(0),
-  }));
+  return [...availableExtensions(), plpgsql].map((extension) => {
+    const installed = catalog.named('extension', extension.name).at(0);
+    return {
+      ...extension,
+      installed,
+      schema: extension.relocatable ? null : 'pg_catalog',
+      comment: installed?.comment ?? null,
+    };
+  });
 }
 
 const pg_available_extensions = systemTable(listed(extensions), {
   name: ({ name }) => name,
   default_version: ({ version }) => version,
   installed_version: ({ installed }) => installed?.version,
-  comment: ({ installed }) => installed?.comment,
+  comment: ({ comment }) => comment,
 });
 
 const pg_available_extension_versions = systemTable(listed(extensions), {
@@ -117,9 +122,9 @@ const pg_available_extension_versions = systemTable(listed(extensions), {
   superuser: true,
   trusted: ({ trusted }) => trusted,
   relocatable: ({ relocatable }) => relocatable,
-  schema: ({ relocatable }) => (relocatable ? null : 'pg_catalog'),
+  schema: ({ schema }) => schema,
   requires: null,
-  comment: ({ installed }) => installed?.comment,
+  comment: ({ comment }) => comment,
 });
 
 export const serverViews: SystemTables = {
@@ -129,7 +134,7 @@ export const serverViews: SystemTables = {
   pg_locks: { rows: lockRows },
   pg_prepared_statements: { rows: preparedStatementRows },
   pg_settings: { rows: settingRows },
-  pg_stat_activity,
+  pg_stat_activity: systemTable(sessions, ACTIVITY_COLUMNS),
   pg_stat_gssapi,
   pg_stat_ssl,
   pg_timezone_abbrevs: systemTable(listed(abbreviations), { ...ZONE_COLUMNS, abbrev: ({ name }) => name }),

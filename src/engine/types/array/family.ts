@@ -19,7 +19,9 @@ function formatArray({ dimensions, elements }: ArrayValue, { behaviour }: Part, 
     return NEEDS_QUOTES.test(text) || text.includes(delimiter) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
   });
   const body = foldDimensions(dimensions, texts, (items) => `{${items.join(delimiter)}}`);
-  return dimensions.every(({ lower }) => lower === 1) ? body : `${formatDimensions(dimensions)}=${body}`;
+  return dimensions.every(({ lower, length }) => lower === 1 || length === 0)
+    ? body
+    : `${formatDimensions(dimensions)}=${body}`;
 }
 
 function receiveArray(site: TypeSite, elementType: Oid, part: Part, bytes: Buffer, typmod: number): ArrayValue {

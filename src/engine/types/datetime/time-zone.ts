@@ -153,5 +153,5 @@ export function formatOffset(offset: number, withMinutes = false): string {
 
 /** Undefined for an offset of a week or more. */
 export function fixedTimeZone(offset: number): TimeZone | undefined {
-  return findTimeZone(`<${formatOffset(offset)}>${offset > 0 ? '-' : '+'}${formatOffset(offset).slice(1)}`);
+  return findTimeZone(`<${formatOffset(offset)}>${offset >= 0 ? '-' : '+'}${formatOffset(offset).slice(1)}`);
 }
