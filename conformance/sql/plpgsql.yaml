@@ -53,6 +53,9 @@ cases:
       select * from filled();
       create function first_field(r record) returns text language plpgsql as $$ begin return r.a; end $$;
       select first_field(t) from t;
+      select first_field(s) from (select 1 as a) s;
+      select first_field(s) from (select 1.5 as a) s;
+      do $$ declare a int[]; begin a[true] := 1; end $$;
       create function twice(anyelement) returns anyarray language plpgsql as $$ declare v $0%type; begin v := array[$1, $1]; return v; end $$;
       select twice(1), twice('a'::text);
       do $$ declare r record; begin raise notice '%', r.a; end $$;
@@ -115,6 +118,8 @@ cases:
       select shaped(4);
       create function unwrapped() returns setof int language plpgsql as $$ declare r record; begin for r in select a from t loop return next r; end loop; end $$;
       select unwrapped();
+      create function miswrapped() returns setof text language plpgsql as $$ declare r record; begin for r in select a from t loop return next r; end loop; end $$;
+      select miswrapped();
       create function wrong() returns table (a text) language plpgsql as $$ begin return query select 1; end $$;
       select wrong();
       do $$ begin case 1 when 2 then null; end case; end $$;

@@ -38,6 +38,8 @@ cases:
       create sequence counter;
       create index on t (squared(a));
       select squared(nextval('counter')), or_zero(length(nullif(b, 'two'))) from t where squared(a) = 4;
+      create function lazy() returns setof int language sql as 'select 1 / (3 - x) from generate_series(1, 5) x';
+      select lazy() limit 2;
       create function sneak() returns int language sql stable as 'delete from t returning a';
       select sneak();
       create function forever(int) returns int language sql as 'select forever($1)';

@@ -2,13 +2,17 @@
  * `a[i] := value`. Values are immutable, so this copies the array, and filling one in a loop would take quadratic time.
  * But a frame remembers the copy that it made, and changes it in place for as long as no SQL can have kept hold of it.
  */
-import { typed } from '../bound/build.ts';
+import { coerce } from '../binder/coerce.ts';
+import { placeholder, typed } from '../bound/build.ts';
+import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
+import type { Task } from '../runtime/task.ts';
 import { assignElement } from '../types/array-subscript.ts';
 import type { ArrayValue, Datum, Oid } from '../types/datum.ts';
 import type { Fragment } from './fragment.ts';
-import type { Action } from './frame.ts';
+import type { Action, Frame } from './frame.ts';
 import type { Variable } from './names.ts';
+import { convert } from './values.ts';
 
 interface OwnArray {
   dimensions: ArrayValue['dimensions'];
@@ -28,12 +32,22 @@ function setInPlace(array: OwnArray, subscript: number, value: Datum): boolean {
   return true;
 }
 
+/** As in SQL, a subscript needs an assignment cast. A string may be an untyped literal. */
+function* subscriptOf(frame: Frame, index: Fragment): Task<Datum> {
+  const { session } = frame.program;
+  const value = yield* index.evaluate(frame);
+  if (value.as.type !== TYPE.text && !coerce(session, placeholder(value.as), TYPE.int4, -1, 'assignment')) {
+    throw new PgError('datatype_mismatch', 'array subscript must have type integer');
+  }
+  return yield* convert(session, value, SUBSCRIPT);
+}
+
 export function elementAssignment(variable: Variable, elementType: Oid, index: Fragment, source: Fragment): Action {
   const { slot, typmod } = variable;
   const element = typed(elementType, typmod);
   return function* (frame) {
     const position = index.evaluateAtOnce(frame, SUBSCRIPT);
-    const subscript = (position === undefined ? yield* index.evaluateAs(frame, SUBSCRIPT) : position) as number | null;
+    const subscript = (position === undefined ? yield* subscriptOf(frame, index) : position) as number | null;
     const known = source.evaluateAtOnce(frame, element);
     const value = known === undefined ? yield* source.evaluateAs(frame, element) : known;
     const array = frame.values[slot] as ArrayValue | null;
