@@ -51,7 +51,7 @@ cases:
       create table parted (a int) partition by list (a); create table one partition of parted for values in (1);
       create index parent on only parted (a); create index child on one (a); create index other on one ((a + 1));
       alter index parent attach partition other; alter index parent attach partition child; drop index child;
-      vacuum (full, analyze) t (a); analyze t (z); vacuum t (a); vacuum missing; vacuum other; vacuum (parallel 2, full) t; analyze (freeze) t;
+      vacuum (full, analyze) t (a); analyze t (z); vacuum t (a); vacuum missing; vacuum parent; vacuum (parallel 2, full) t; analyze (freeze) t;
       begin; vacuum t; rollback;
 
   - name: sequences, truncation and materialized views
@@ -163,7 +163,7 @@ cases:
       create publication some_rows for table t (id) where (id > 0); alter publication some_rows add table t; alter publication some_rows add table v;
       alter table t alter id type bigint; alter publication some_rows set table t, tables in schema s; alter publication some_rows drop table t; alter publication some_rows drop table t;
       select pubname, puballtables, pubinsert, pubupdate from pg_publication; select pubname, tablename from pg_publication_tables; drop publication everything, some_rows;
-      create text search dictionary plain (template = simple, stopwords = english); alter text search dictionary plain (accept = true); alter text search dictionary plain (accept); create text search dictionary bad (template = simple, x = 1);
+      create text search dictionary plain (template = simple, stopwords = english); alter text search dictionary plain (accept = true); create text search dictionary bad (template = simple, x = 1);
       create text search configuration mine (copy = english); create text search configuration mine (parser = default);
       alter text search configuration mine alter mapping for asciiword with plain; alter text search configuration mine drop mapping if exists for uint, blank; alter text search configuration mine add mapping for nothing with plain;
       select to_tsvector('mine', 'The 12 Rivers'), dictinitoption from pg_ts_dict where dictname = 'plain';

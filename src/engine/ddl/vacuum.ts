@@ -120,7 +120,9 @@ export function vacuum(change: SchemaChange, statement: VacuumStmt): void {
   }
   const named = targets.map((target) => ({ target, relation: lookupRelation(session, target.relation ?? {}) }));
   for (const { target, relation } of named) {
-    const below = relation.form === 'table' && target.relation?.inh ? descendantsOf(catalog, relation) : [];
+    const children =
+      relation.form === 'table' ? descendantsOf(catalog, relation) : catalog.linked('relation', 'parent', relation.oid);
+    const below = target.relation?.inh ? children : [];
     if (statement.is_vacuumcmd && !target.relation?.inh && relationKindOf(catalog, relation) === 'p') {
       warn(`VACUUM ONLY of partitioned table "${relation.name}" has no effect`);
     }

@@ -64,3 +64,10 @@ export function initialAcl(
   const acl = sortAcl(inSchema.reduce(addToAcl, [...everywhere]));
   return sameAcl(acl, builtin) ? undefined : acl;
 }
+
+/** An entry that says no more than what holds without it is not kept. */
+export function isBuiltinDefault({ objectType, role, schema, acl }: DefaultPrivileges): boolean {
+  const classes = Object.keys(DEFAULT_PRIVILEGE_TYPES) as DefaultPrivilegeClass[];
+  const privilegeClass = classes.find((name) => DEFAULT_PRIVILEGE_TYPES[name] === objectType) ?? 'table';
+  return sameAcl(acl, schema ? [] : defaultAcl(privilegeClass, role));
+}

@@ -1,8 +1,10 @@
 /** What a role owns and has been granted: DROP ROLE refuses while there is any, and the other two clear it. */
+
 import type { DropOwnedStmt, DropRoleStmt, ReassignOwnedStmt } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Catalog } from '../../schema/catalog.ts';
+import { isBuiltinDefault } from '../../schema/default-privileges.ts';
 import { dependenciesOf, isPinned, OBJECT_KINDS } from '../../schema/dependencies.ts';
 import { isShared, type Role, type SchemaObject } from '../../schema/object.ts';
 import type { AclItem } from '../../schema/object-base.ts';
@@ -146,8 +148,7 @@ function revokeEverything(change: SchemaChange, object: SchemaObject, role: Oid)
   }
   if (!aclItemsOf(object).some((item) => mentions(item, role)) || ('owner' in object && object.owner === role)) return;
   if ('acl' in object) change.update(object, { acl: strip(object.acl) });
-  if (object.kind === 'defaultPrivileges' && object.schema && strip(object.acl)?.length === 0)
-    change.catalog.remove(object);
+  if (object.kind === 'defaultPrivileges' && isBuiltinDefault(change.current(object))) change.catalog.remove(object);
   for (const { attnum, acl } of object.kind === 'relation' ? object.columns : []) {
     if (acl && object.kind === 'relation')
       change.updateColumn(object, attnum, { acl: strip(acl)?.length ? strip(acl) : undefined });

@@ -139,6 +139,6 @@ export function rebuildDependent(change: SchemaChange, alteration: Alteration, {
     const table = catalog.get('relation', object.table);
     const rebind = (expression: Expression) =>
       bindStored(session, unbind(session, expression, table), 'statistics', table);
-    change.update(object, { expressions: object.expressions.map(rebind) });
+    change.update(object, { expressions: object.expressions.map(rebind), target: undefined });
   }
 }
