@@ -2,8 +2,30 @@
 // that is rolled back, and their OIDs are counted from the first user OID so that the files do not vary.
 import { schemaQueries } from './schema-queries.js';
 
-const EXTENSIONS = ['btree_gin', 'btree_gist', 'citext', 'pg_trgm', 'pgcrypto', 'uuid-ossp'];
-const KINDS = ['extensions', 'types', 'routines', 'operators', 'casts', 'operator-families', 'operator-classes'];
+const EXTENSIONS = [
+  'btree_gin',
+  'btree_gist',
+  'citext',
+  'fuzzystrmatch',
+  'hstore',
+  'ltree',
+  'moddatetime',
+  'pg_trgm',
+  'pgcrypto',
+  'unaccent',
+  'uuid-ossp',
+];
+const KINDS = [
+  'extensions',
+  'types',
+  'routines',
+  'operators',
+  'casts',
+  'operator-families',
+  'operator-classes',
+  'text-search-templates',
+  'text-search-dictionaries',
+];
 const FIRST_USER_OID = 16384;
 
 async function createdObjects(client) {

@@ -1,10 +1,12 @@
 /** Subscripts and field selections: `a[1:2]`, `(a).b`. */
+
 import type { A_Indices, A_Indirection, Node } from 'libpg-query';
 import { constant, typed } from '../bound/build.ts';
 import { type Expression, type ExpressionOf, WHOLE_ROW } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
+import { isHstore } from '../extensions/hstore/hstore-type.ts';
 import { TYPE } from '../facts/oids.ts';
-import { baseTypeAndModifier, isRowType } from '../schema/type-info.ts';
+import { baseTypeAndModifier, isRowType, typedAs } from '../schema/type-info.ts';
 import { formatType } from '../types/format-type.ts';
 import { bindAttributeCall } from './call.ts';
 import { canCoerce } from './cast-path.ts';
@@ -49,6 +51,15 @@ function bindJsonKey(scope: Scope, { is_slice, lidx, uidx }: A_Indices): Express
   });
 }
 
+function bindHstoreKey(scope: Scope, [{ is_slice, uidx }, ...others]: readonly A_Indices[]): Expression {
+  const location = startOfNode(uidx);
+  if (is_slice || others.length > 0)
+    throw new PgError('feature_not_supported', 'hstore allows only one subscript', { location });
+  const key = coerce(scope.session, scope.bind(uidx), TYPE.text, -1, 'assignment');
+  if (key) return key;
+  throw new PgError('datatype_mismatch', 'hstore subscript must have type text', { location });
+}
+
 export function bindSubscripts(
   scope: Scope,
   container: Expression,
@@ -64,6 +75,8 @@ export function bindSubscripts(
       ...typed(TYPE.jsonb),
     };
   }
+  if (isHstore(catalog.get('type', type)))
+    return { kind: 'subscript', container, upper: [bindHstoreKey(scope, subscripts)], ...typedAs(catalog, TYPE.text) };
   const { element } = catalog.get('type', type);
   if (element === 0) {
     const message = `cannot subscript type ${formatType(scope.session, type)} because it does not support subscripting`;

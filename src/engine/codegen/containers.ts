@@ -1,7 +1,9 @@
 /** Expressions that build, read and convert arrays, records and domains. */
+
 import { typeOf } from '../bound/build.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { PgError, required } from '../errors.ts';
+import { assignHstore, fetchHstore, isHstore } from '../extensions/hstore/hstore-type.ts';
 import { TYPE } from '../facts/oids.ts';
 import { withField } from '../runtime/operators/composite-values.ts';
 import { constraintsOf } from '../schema/table-info.ts';
@@ -87,6 +89,7 @@ export function emitSubscript(compiler: Compiler, subscript: ExpressionOf<'subsc
   const isArray = elementTypeOf(catalog, type.oid) !== undefined || type.oid === TYPE.anyarray;
   const fetch = () => {
     if (type.oid === TYPE.jsonb) return call(fetchJsonb, bounds);
+    if (isHstore(type)) return call(fetchHstore, bounds);
     if (isArray) return call(subscript.lower ? fetchSlice : fetchElement, bounds);
     if (subscript.lower) throw new PgError('feature_not_supported', 'slices of fixed-length arrays not implemented');
     return call(fetchFixedElement, code.slot(type.oid), bounds);
@@ -94,6 +97,7 @@ export function emitSubscript(compiler: Compiler, subscript: ExpressionOf<'subsc
   if (!subscript.assigned) return fetch();
   const assigned = datumOf(compiler, subscript.assigned, scope.withPlaceholder(fetch())).code;
   if (type.oid === TYPE.jsonb) return call(assignJsonb, bounds, assigned);
+  if (isHstore(type)) return call(assignHstore, bounds, assigned);
   if (!isArray) return call(assignFixedElement, code.slot(type.oid), bounds, assigned);
   return call(subscript.lower ? assignSlice : assignElement, code.slot(type.element), bounds, assigned);
 }

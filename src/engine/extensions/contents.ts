@@ -18,13 +18,27 @@ export interface AvailableExtension {
 }
 
 const VECTOR: AvailableExtension = { name: 'vector', version: '0.8.1', relocatable: true, trusted: true };
-const MEMBER_FILES = ['types', 'routines', 'operators', 'casts', 'operator-families', 'operator-classes'];
+const MEMBER_FILES = [
+  'types',
+  'routines',
+  'operators',
+  'casts',
+  'operator-families',
+  'operator-classes',
+  'text-search-templates',
+  'text-search-dictionaries',
+];
 
 const contributed = (): Extension[] => readFacts<Extension>('extension-extensions');
 
 export function availableExtensions(): AvailableExtension[] {
   return [
-    ...contributed().map(({ name, version, relocatable }) => ({ name, version, relocatable, trusted: true })),
+    ...contributed().map(({ name, version, relocatable }) => ({
+      name,
+      version,
+      relocatable,
+      trusted: name !== 'moddatetime',
+    })),
     VECTOR,
   ];
 }

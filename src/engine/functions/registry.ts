@@ -1,8 +1,13 @@
 import { eventTriggerFunctions } from '../ddl/event-trigger/functions.ts';
 import { btreeGistFunctions } from '../extensions/btree-gist.ts';
 import { citextFunctions } from '../extensions/citext/functions.ts';
+import { fuzzyMatchFunctions } from '../extensions/fuzzystrmatch.ts';
+import { hstoreFunctions } from '../extensions/hstore/functions.ts';
+import { ltreeFunctions } from '../extensions/ltree/functions.ts';
+import { modificationTimeFunctions } from '../extensions/moddatetime.ts';
 import { pgcryptoFunctions } from '../extensions/pgcrypto/functions.ts';
 import { trigramFunctions } from '../extensions/trigrams.ts';
+import { unaccentFunctions } from '../extensions/unaccent.ts';
 import { uuidOsspFunctions } from '../extensions/uuid-ossp.ts';
 import { vectorFunctions } from '../extensions/vector/functions.ts';
 import { LANGUAGE } from '../facts/oids.ts';
@@ -77,9 +82,11 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   floatFunctions,
   floatStatistics,
   formattingFunctions,
+  fuzzyMatchFunctions,
   generalAggregates,
   hashFunctions,
   hashPartitionFunctions,
+  hstoreFunctions,
   identifierFunctions,
   inetFunctions,
   inRangeFunctions,
@@ -88,7 +95,9 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   largeObjectFunctions,
   likeFunctions,
   lineFunctions,
+  ltreeFunctions,
   macAddressFunctions,
+  modificationTimeFunctions,
   moneyFunctions,
   numberFormatFunctions,
   numericFunctions,
@@ -110,6 +119,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   trigonometricFunctions,
   trigramFunctions,
   typeInspectionFunctions,
+  unaccentFunctions,
   unicodeFunctions,
   uuidFunctions,
   uuidOsspFunctions,

@@ -1,5 +1,7 @@
 import { unsupported } from '../errors.ts';
 import { citextTypes } from '../extensions/citext/citext-type.ts';
+import { hstoreTypes } from '../extensions/hstore/hstore-type.ts';
+import { ltreeTypes } from '../extensions/ltree/ltree-types.ts';
 import { vectorTypes } from '../extensions/vector/vector-type.ts';
 import type { Session } from '../runtime/session.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
@@ -42,10 +44,12 @@ const FAMILIES: readonly TypeFamily[] = [
   enumTypes,
   floatTypes,
   geometryTypes,
+  hstoreTypes,
   inetTypes,
   integerTypes,
   jsonTypes,
   locationTypes,
+  ltreeTypes,
   macAddressTypes,
   moneyTypes,
   numericTypes,

@@ -5,7 +5,7 @@ import type { Datum, Oid } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import { MAX_LEXEME_BYTES } from '../../types/text-search/lexeme-text.ts';
 import { atSite, type Implementation } from '../implementation.ts';
-import { lexizerOf } from './dictionaries.ts';
+import { lexize } from './dictionaries.ts';
 import { type SearchToken, TOKEN_TYPES, tokensOf } from './tokenizer.ts';
 
 export interface AnalyzedToken extends SearchToken {
@@ -14,14 +14,6 @@ export interface AnalyzedToken extends SearchToken {
 }
 
 export type Analyzer = (document: string) => AnalyzedToken[];
-
-function lexize(session: Session, dictionaries: readonly Oid[], token: string): string | undefined {
-  for (const dictionary of dictionaries) {
-    const lexeme = lexizerOf(session, dictionary)(token);
-    if (lexeme !== undefined) return lexeme;
-  }
-  return undefined;
-}
 
 export function analyzerOf(session: Session, configuration: Oid): Analyzer {
   const byType = session.catalog.derive(`text search configuration ${configuration}`, () => {
@@ -32,7 +24,7 @@ export function analyzerOf(session: Session, configuration: Oid): Analyzer {
     Array.from(tokensOf(document), (token) =>
       Buffer.byteLength(token.text) > MAX_LEXEME_BYTES
         ? token
-        : { ...token, lexeme: lexize(session, byType.get(token.type) ?? [], token.text) },
+        : { ...token, lexeme: lexize(session, byType.get(token.type) ?? [], token.text)?.lexeme },
     );
 }
 

@@ -1,7 +1,9 @@
-/** Dictionaries of the templates `simple` and `snowball`. Languages other than English are loaded on first use. */
+/** Dictionaries of the templates `simple`, `snowball` and `unaccent`. Languages other than English are loaded on first use. */
+
 import { createRequire } from 'node:module';
 import { stem } from 'porter2';
 import { unsupported } from '../../errors.ts';
+import { unaccent } from '../../extensions/unaccent.ts';
 import type { Session } from '../../runtime/session.ts';
 import { readBoolean } from '../../types/boolean.ts';
 import type { Oid } from '../../types/datum.ts';
@@ -55,6 +57,7 @@ function createLexizer(session: Session, dictionary: Oid): Lexizer {
     Array.from(initOptions.matchAll(/(\w+) = '?(\w+)/g), ([, key, value]) => [key, value.toLowerCase()]),
   );
   const kind = session.catalog.get('textSearchTemplate', template).name;
+  if (kind === 'unaccent') return (token) => (unaccent(token) === token ? undefined : unaccent(token));
   if (kind !== 'simple' && kind !== 'snowball') throw unsupported(`text search dictionary "${name}"`);
   const stopWords = options.stopwords ? stopWordsOf(options.stopwords) : undefined;
   const accepts = readBoolean(options.accept ?? 'true');
@@ -68,3 +71,22 @@ function createLexizer(session: Session, dictionary: Oid): Lexizer {
 
 export const lexizerOf = (session: Session, dictionary: Oid): Lexizer =>
   session.catalog.derive(`text search dictionary ${dictionary}`, () => createLexizer(session, dictionary));
+
+const isFilter = ({ catalog }: Session, dictionary: Oid): boolean =>
+  catalog.get('textSearchTemplate', catalog.get('textSearchDictionary', dictionary).template).name === 'unaccent';
+
+/** Asks each dictionary in turn until one recognises the token. A filtering one changes it for those that follow. */
+export function lexize(
+  session: Session,
+  dictionaries: readonly Oid[],
+  token: string,
+): { dictionary: Oid; lexeme: string } | undefined {
+  let word = token;
+  for (const dictionary of dictionaries) {
+    const lexeme = lexizerOf(session, dictionary)(word);
+    if (lexeme === undefined) continue;
+    if (!isFilter(session, dictionary)) return { dictionary, lexeme };
+    word = lexeme;
+  }
+  return undefined;
+}

@@ -8,7 +8,7 @@ import { WEIGHT_LETTERS } from '../../types/text-search/lexeme-text.ts';
 import type { TsVector } from '../../types/text-search/vector.ts';
 import { atSite, type CallSite, type FunctionFamily, returningSet } from '../implementation.ts';
 import { defaultConfiguration } from './analysis.ts';
-import { lexizerOf } from './dictionaries.ts';
+import { lexize, lexizerOf } from './dictionaries.ts';
 import { rowsOfQuery } from './source-query.ts';
 import { TOKEN_DESCRIPTIONS, TOKEN_TYPES, tokenId, tokensOf } from './tokenizer.ts';
 
@@ -28,10 +28,9 @@ function* explainTokens(site: CallSite, configuration: Oid, document: string): I
   const { mappings } = session.catalog.get('textSearchConfiguration', configuration);
   for (const { type, text } of tokensOf(document)) {
     const dictionaries = mappings.find(({ tokenType }) => tokenType === tokenId(type))?.dictionaries ?? [];
-    const lexemes = dictionaries.map((dictionary) => lexizerOf(session, dictionary)(text));
-    const used = lexemes.findIndex((lexeme) => lexeme !== undefined);
+    const found = lexize(session, dictionaries, text);
     const tried = listToArray(TYPE.regdictionary, dictionaries);
-    const outcome = [dictionaries[used] ?? null, lexemeArray(lexemes[used])];
+    const outcome = [found?.dictionary ?? null, lexemeArray(found?.lexeme)];
     yield recordOf(site, [type, TOKEN_DESCRIPTIONS[type], text, tried, ...outcome]);
   }
 }
