@@ -7,12 +7,12 @@ import { failures, file } from './workbench.ts';
 const SETUP = `
 create type mood as enum ('calm', 'cross');
 create type size as enum ('small');
-create table t (id int primary key, grp int not null, name varchar(9), key uuid default gen_random_uuid(), at timestamptz default clock_timestamp());
+create table t (id int primary key, grp int not null, name varchar(9), uid uuid default gen_random_uuid(), at timestamptz default clock_timestamp());
 insert into t select n, n / 3, 'n' || n from generate_series(1, 8) n;
 create table other (a int);
 comment on table t is 'ours';
 select oid, relname from pg_class where relname in ('t', 'other');
-select id, key, at from t;
+select id, uid, at from t;
 select 'calm'::mood, 'small'::size;`;
 
 const reversed = rows((all) => all.toReversed());
@@ -89,7 +89,7 @@ const LIES = {
     cell(0, 0, (text) => text.replace('.123', '.124')),
     "select timestamptz '2020-01-01 00:00:00.123456'",
   ],
-  'a key that changes': ['rows', cell(0, 0, UUID), 'select key from t where id = 1'],
+  'a key that changes': ['rows', cell(0, 0, UUID), 'select uid from t where id = 1'],
   'a stored time that changes': [
     'rows',
     rows((all) => all.map(([id]) => [id, '2020-01-01 00:00:00.5+00'])),
@@ -130,8 +130,8 @@ const LIES = {
   "another row's key under an ordered LIMIT": [
     'rows',
     (all) => drop('DataRow')(all).toSpliced(1, 0, lastKeyRow),
-    'select key from t order by id limit 1',
-    'select key from t where id = 8 /* remember */',
+    'select uid from t order by id limit 1',
+    'select uid from t where id = 8 /* remember */',
   ],
   'an element of an aggregate': ['rows', cell(0, 0, '{1,1}'), 'select array_agg(id) from t where id < 3'],
   'the order in a sorted aggregate': [
@@ -156,8 +156,8 @@ const LIBERTIES = {
   'another of the tied rows under LIMIT': [replacedBy('5'), 'select id from t order by grp offset 2 limit 1'],
   'another key under LIMIT': [
     (all) => drop('DataRow')(all).toSpliced(1, 0, lastKeyRow),
-    'select key from t limit 1',
-    'select key from t where id = 8 /* remember */',
+    'select uid from t limit 1',
+    'select uid from t where id = 8 /* remember */',
   ],
   'a very deep expression': [reversed, `select id${' + 1'.repeat(1500)} from t`],
   'another first batch': [replacedBy('7', '8'), 'fetch 2 from c', 'declare c cursor with hold for select id from t'],
