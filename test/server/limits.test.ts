@@ -26,6 +26,19 @@ t.test('what is too deep or too large fails alone', async (t) => {
   }
 });
 
+t.test('a stack overflow amid writes leaves no row behind', async (t) => {
+  await client.query(`
+    create table trail (n int primary key, note text);
+    create function descend(n int) returns void language plpgsql as $$
+    begin
+      insert into trail values (n, n);
+      perform descend(n + 1);
+    exception when statement_too_complex then raise;
+    end $$`);
+  await t.rejects(client.query('select descend(1)'), { code: '54001' });
+  t.same(await client.rows(`insert into trail values (1); select n from trail`), [[1]]);
+});
+
 t.test('a message over the limit ends only its connection', async (t) => {
   await t.rejects((await open(server.url)).query(`select '${'x'.repeat(2 << 20)}'`), { code: '08P01' });
   t.equal(await client.value('select 1'), 1);
@@ -48,8 +61,9 @@ t.test('a query waits for a client that has stopped reading', async (t) => {
 
 t.test('a session that idles in a transaction is ended, and its locks are freed', async (t) => {
   const idler = await open(server.url);
+  const ended = once(idler, 'error');
   await idler.query('set idle_in_transaction_session_timeout = 30; begin; select pg_advisory_lock(1)');
-  t.match(await once(idler, 'error'), [{ code: '25P03' }]);
+  t.match(await ended, [{ code: '25P03' }]);
   await t.resolves(client.query('select pg_advisory_lock(1)'));
 });
 

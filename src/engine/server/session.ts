@@ -23,6 +23,7 @@ import { NamedStatements } from './named-statements.ts';
 import { Notifications } from './notifications.ts';
 import { PortalTable } from './portal-table.ts';
 import { SessionSettings, type Setting } from './settings/session-settings.ts';
+import { requireStackRoom } from './stack-room.ts';
 import type { Statement } from './statement.ts';
 import { TemporarySchema } from './temporary-schema.ts';
 import { TransactionControl } from './transaction-control.ts';
@@ -169,8 +170,11 @@ export class ServerSession implements Session, TransactionHost {
   }
 
   local<T>(key: symbol, create: () => T): T {
-    if (!this.locals.has(key)) this.locals.set(key, create());
-    return this.locals.get(key) as T;
+    const known = this.locals.get(key);
+    if (known !== undefined || this.locals.has(key)) return known as T;
+    const created = create();
+    this.locals.set(key, created);
+    return created;
   }
 
   applyServerSettings(): void {
@@ -180,6 +184,10 @@ export class ServerSession implements Session, TransactionHost {
 
   cancel(): void {
     this.driver.interrupt(new PgError('query_canceled', 'canceling statement due to user request'));
+  }
+
+  requireStackRoom(): void {
+    requireStackRoom(this);
   }
 
   afterCatalogRollback(): void {

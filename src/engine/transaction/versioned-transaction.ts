@@ -37,6 +37,7 @@ export interface TransactionHost {
     rollbackTo(mark: number): void;
   };
   afterCatalogRollback(): void;
+  requireStackRoom(): void;
 }
 
 export interface Savepoint {
@@ -140,6 +141,7 @@ export class VersionedTransaction implements Transaction {
   }
 
   snapshot(which?: 'latest'): VersionSnapshot {
+    this.host.requireStackRoom();
     const first = this.beginStatement();
     const view = which === undefined && this.keepsOneView ? first : this.host.concurrency.order.view();
     this.host.pin.hold(view);
@@ -192,6 +194,7 @@ export class VersionedTransaction implements Transaction {
   }
 
   beginSubtransaction(): Subtransaction {
+    this.host.requireStackRoom();
     const savepoint = this.savepoint();
     return {
       release: () => this.release(savepoint),
