@@ -8,6 +8,7 @@ const BENCHMARKS = {
   pgbench: 'server-pgbench.js',
   latency: 'server-latency.js',
   soak: 'server-soak.js',
+  introspection: 'introspection.js',
   'recorder-throughput': 'recorder-throughput.js',
   'recorder-scale': 'recorder-scale.js',
 };

@@ -1,5 +1,7 @@
 /** Catalog columns that hold lists. An empty or absent list is null, except in a vector. */
+
 import { TYPE } from '../facts/oids.ts';
+import type { Session } from '../runtime/session.ts';
 import type { AclItem } from '../schema/object-base.ts';
 import { type ArrayValue, type Datum, listToArray, type Oid } from '../types/datum.ts';
 
@@ -28,3 +30,7 @@ export function splitOption(option: string): [name: string, value: string | null
   const equals = option.indexOf('=');
   return equals < 0 ? [option, null] : [option.slice(0, equals), option.slice(equals + 1)];
 }
+
+/** The default is null since PostgreSQL 17. An older pg_dump, which is told an older version, would read that as 0. */
+export const statisticsTarget = ({ settings }: Session, target: number | undefined): number | null =>
+  target ?? (Number.parseInt(settings.get('pgparity.server_version'), 10) < 17 ? -1 : null);

@@ -5,7 +5,7 @@ import { hasSystemColumns, SYSTEM_COLUMNS } from '../../schema/system-columns.ts
 import { type Datum, listToArray } from '../../types/datum.ts';
 import { everyRelation } from '../relation-sources.ts';
 import { objectByOid, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
-import { aclArray, textArray } from '../values.ts';
+import { aclArray, statisticsTarget, textArray } from '../values.ts';
 
 export interface Attribute {
   readonly relation: Relation;
@@ -57,7 +57,7 @@ const pg_attribute = systemTable(partsOf(everyRelation({ attrelid: objectByOid('
   attislocal: ({ column }) => column.local,
   attinhcount: ({ column }) => column.inheritCount,
   attcollation: ({ column }) => column.collation,
-  attstattarget: ({ column }) => column.statisticsTarget,
+  attstattarget: ({ column }, session) => statisticsTarget(session, column.statisticsTarget),
   attacl: ({ column }) => aclArray(column.acl),
   attoptions: ({ column }) => textArray(column.options),
   attfdwoptions: ({ column }) => textArray(column.foreignOptions),

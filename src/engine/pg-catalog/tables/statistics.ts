@@ -22,7 +22,7 @@ import {
   someOf,
   systemTable,
 } from '../system-table.ts';
-import { arrayOrNull, int2vector } from '../values.ts';
+import { arrayOrNull, int2vector, statisticsTarget } from '../values.ts';
 
 const DEFAULT_TARGET = 100;
 const SAMPLED_ROWS = 3000;
@@ -96,7 +96,7 @@ function analysedColumns(table: Relation, session: Session): ColumnStatistics[] 
   const rows = heap.activity.analyses.count > 0 ? heap.sample(SAMPLED_ROWS) : [];
   if (rows.length === 0) return [];
   return liveColumns(table)
-    .filter(({ statisticsTarget, generated }) => statisticsTarget !== 0 && generated !== 'virtual')
+    .filter((column) => column.statisticsTarget !== 0 && column.generated !== 'virtual')
     .map((column) => statisticsOf(session, table, column, { rows, rowCount: heap.rowCount }));
 }
 
@@ -166,7 +166,7 @@ const pg_statistic_ext = systemTable(namedObjects('statistics', 'stxname'), {
   ...namespacedColumns('stx'),
   stxrelid: ({ table }) => table,
   stxkeys: ({ attnums }) => int2vector(attnums),
-  stxstattarget: ({ target }) => target,
+  stxstattarget: ({ target }, session) => statisticsTarget(session, target),
   stxkind: ({ kinds }) => listToArray(TYPE.char, kinds),
   stxexprs: ({ expressions }) => (expressions.length > 0 ? expressions : null),
 });
