@@ -3,6 +3,7 @@ import { columnOf, subqueryRange, visibleTargets } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { Assignment, FromItem, Insert, Overriding } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
+import { TYPE } from '../facts/oids.ts';
 import type { Relation } from '../schema/relation.ts';
 import { liveColumns } from '../schema/table-info.ts';
 import {
@@ -99,12 +100,17 @@ function bindValuesSource(scope: Scope, columns: InsertColumns, lists: readonly 
 function bindQuerySource(scope: Scope, columns: InsertColumns, node: Node): Source {
   const written = bindSelectSubquery(scope, node, { keepUnknown: true });
   columns.requireWidth(visibleTargets(written).map((target) => target.expression));
-  const query = typeUnknownTargets(written, (value, index) => columns.convertOne(value, index));
+  // An untyped literal is read straight as its column's type, and the query keeps it as it was written.
+  const isLiteral = (value: Expression) => value.kind === 'constant' && value.type === TYPE.unknown;
+  const query = typeUnknownTargets(written, (value, index) =>
+    isLiteral(value) ? value : columns.convertOne(value, index),
+  );
   const range = scope.addRange(subqueryRange(scope.binding.newId(), '*SELECT*', query));
-  const values = visibleTargets(query).map(({ expression }, index) => ({
-    ...columnOf(range.id, index + 1, expression),
-    location: startOf(expression),
-  }));
+  const values = visibleTargets(query).map(({ expression }, index) =>
+    isLiteral(expression)
+      ? expression
+      : { ...columnOf(range.id, index + 1, expression), location: startOf(expression) },
+  );
   return { from: [range], assignments: columns.assign(columns.convert(values)) };
 }
 

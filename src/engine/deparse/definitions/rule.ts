@@ -35,5 +35,5 @@ export function ruleDefinition(session: Session, rule: Rule, pretty = false): st
   const actions = rule.actions.map((action) => actionText(session, action, options));
   const body = actions.length > 1 ? `(${actions.map((action) => `${action};\n`).join('')})` : (actions[0] ?? 'NOTHING');
   const head = `CREATE RULE ${quoteIdentifier(rule.name)} AS\n    ON ${rule.event.toUpperCase()} TO ${tableName(session, table, pretty)}`;
-  return `${head}${condition} DO ${rule.instead ? 'INSTEAD ' : ''}${body};`;
+  return `${head}${condition} DO${rule.instead ? ' INSTEAD' : ''}${body.startsWith('\n') ? '' : ' '}${body};`;
 }

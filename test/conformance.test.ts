@@ -1,0 +1,9 @@
+import t from 'tap';
+import { run } from '../src/index.ts';
+
+t.test('the engine differs from PostgreSQL on the bundled sessions only as the baseline says', async (t) => {
+  const { gate, summary } = await run({ jobs: 2 });
+  t.same(gate.failures, []);
+  t.ok(gate.holds);
+  t.ok(summary.match > 5000, `${summary.match} steps matched`);
+});
