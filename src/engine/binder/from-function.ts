@@ -5,7 +5,7 @@ import type { FunctionRange, RangeColumn, RangeFunction } from '../bound/query.t
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import { namesOf } from '../schema/search-path.ts';
-import { fieldsOf, typedAs } from '../schema/type-info.ts';
+import { fieldsOf, isPolymorphic, typedAs } from '../schema/type-info.ts';
 import type { RecordField } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import { requireNoNestedSet } from './call.ts';
@@ -84,6 +84,12 @@ function bindFunction(scope: Scope, { call: node, definitions }: WrittenFunction
   const fields = recordFieldsOf(scope, call)?.flatMap((field, index) =>
     field.dropped ? [] : { name: field.name, ...typeOf(field), attnum: index + 1 },
   );
+  if (isPolymorphic(call.type)) {
+    const problem = `has unsupported return type ${formatType(scope.session, call.type)}`;
+    throw new PgError('datatype_mismatch', `function "${columnNameOf(node)}" in FROM ${problem}`, {
+      location: call.location,
+    });
+  }
   if (fields || call.type !== TYPE.record) return { call, fields, defined: false };
   throw new PgError('syntax_error', 'a column definition list is required for functions returning "record"', {
     location: call.location,

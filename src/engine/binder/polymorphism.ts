@@ -101,7 +101,8 @@ export function arrayTypeOf(session: Session, element: Oid, location?: number): 
 /** What a declared type, polymorphic or not, is in one call. */
 export function concreteType(session: Session, solution: PolymorphicSolution, declared: Oid): Oid {
   const [family, role] = ROLES.get(declared) ?? [];
-  if (!family) return declared;
+  // Only an input function, such as array_in, has a polymorphic result and no such parameter.
+  if (!family || solution === NOT_POLYMORPHIC) return declared;
   const { element, array, range } = solution[family];
   if (role === 'array' && array) return array;
   const undetermined = (name: string) =>

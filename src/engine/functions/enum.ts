@@ -3,6 +3,7 @@ import type { EnumLabel } from '../schema/signature.ts';
 import { type Datum, listToArray, type Oid } from '../types/datum.ts';
 import { usableLabel } from '../types/enum.ts';
 import { formatType } from '../types/format-type.ts';
+import { behaviourOf } from '../types/registry.ts';
 import { atSite, type FunctionFamily } from './implementation.ts';
 
 /** The argument serves only for its type. */
@@ -27,6 +28,13 @@ const labelsBetween = (bounded: boolean) =>
   });
 
 export const enumFunctions: FunctionFamily = {
+  enum_in: atSite(
+    ({ session }) =>
+      (label: string, type: Oid) =>
+        behaviourOf(session, type).parse(label, -1),
+  ),
+  enum_out: atSite(({ session, argumentTypes: [type] }) => behaviourOf(session, type).format),
+  enum_send: atSite(({ session, argumentTypes: [type] }) => behaviourOf(session, type).send),
   enum_first: labelAtEnd(0),
   enum_last: labelAtEnd(-1),
   'enum_range(anyenum)': labelsBetween(false),

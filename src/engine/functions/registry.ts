@@ -54,6 +54,7 @@ import { regexFunctions } from './regex/regex-functions.ts';
 import { sequenceFunctions } from './sequence.ts';
 import { byteSizeFunctions } from './system/byte-sizes.ts';
 import { identifierFunctions } from './system/identifiers.ts';
+import { indexUpkeepFunctions } from './system/index-upkeep.ts';
 import { typeInspectionFunctions } from './system/type-inspection.ts';
 import { conversionFunctions } from './text/conversion.ts';
 import { formattingFunctions } from './text/formatting.ts';
@@ -88,6 +89,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   hashPartitionFunctions,
   hstoreFunctions,
   identifierFunctions,
+  indexUpkeepFunctions,
   inetFunctions,
   inRangeFunctions,
   integerFunctions,

@@ -35,7 +35,7 @@ export function targetAccess(query: Modification): Access {
   if (query.kind === 'merge') for (const { action, assignments } of query.clauses) note(action, assignments);
   else note(query.kind, query.kind === 'delete' ? [] : query.assignments);
   if (query.kind === 'insert' && query.onConflict?.update) note('update', query.onConflict.update.assignments);
-  if (query.kind === 'merge' || (query.kind === 'insert' && query.onConflict?.constraint)) access.selected = new Set();
+  if (query.kind === 'merge') access.selected = new Set();
   return access;
 }
 

@@ -1,15 +1,15 @@
 /** The rewriter's last step: views become subqueries, policies become conditions, and locks are noted. */
 import { rangeColumnsOf } from '../binder/name-items.ts';
-import type { Expression } from '../bound/expression.ts';
+import { type Expression, OWN_ROW } from '../bound/expression.ts';
 import { mapOperands } from '../bound/operands.ts';
-import type { Modification, Query, Range, RelationRange, Select } from '../bound/query.ts';
+import type { Insert, Modification, Query, Range, RelationRange, Select } from '../bound/query.ts';
 import { mapQueryParts } from '../bound/query-parts.ts';
 import { lockRows } from '../bound/row-locks.ts';
-import { someExpression } from '../bound/walk.ts';
+import { attnumsOf, someExpression } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
 import type { LockMode } from '../runtime/transaction.ts';
 import type { Relation, View } from '../schema/relation.ts';
-import { descendantsOf, isOptionOn } from '../schema/table-info.ts';
+import { descendantsOf, indexesOf, isOptionOn } from '../schema/table-info.ts';
 import type { Oid } from '../types/datum.ts';
 import { withArbiters } from './arbiters.ts';
 import type { Rewriting } from './rewriting.ts';
@@ -69,6 +69,7 @@ export class Expansion {
     if (relation.form === 'view')
       return query.kind === 'insert' ? query : { ...query, viewRows: this.viewRows(relation, target) };
     const arbitrated = query.kind === 'insert' ? withArbiters(this.rewriting.catalog, query) : query;
+    if (arbitrated.kind === 'insert' && arbitrated.onConflict?.constraint) this.readArbiterKeys(arbitrated);
     const security = this.policiesOf(relation, target)?.forWriting(query, this.rewriting.readTargets.has(target.id));
     if (!security) return arbitrated;
     const securityFilters = [...security.filters, ...(target.securityFilters ?? [])];
@@ -77,6 +78,15 @@ export class Expansion {
       target: { ...target, securityFilters },
       rowChecks: [...security.checks, ...(query.rowChecks ?? [])],
     };
+  }
+
+  /** A constraint that ON CONFLICT names reads its columns, as a list of them would. */
+  private readArbiterKeys({ target, onConflict }: Insert): void {
+    const { catalog, access } = this.rewriting;
+    const indexes = indexesOf(catalog, target.relation).filter(({ oid }) => onConflict?.arbiters?.includes(oid));
+    const keys = indexes.flatMap((index) => index.keys);
+    const selected = new Set(keys.flatMap(({ expression }) => [...attnumsOf(expression, OWN_ROW)]));
+    access.push({ range: target.id, relation: target.relation, checkAs: target.checkAs, selected });
   }
 
   private open(range: RelationRange, mode: LockMode): Relation {

@@ -14,6 +14,8 @@ export interface TriggerCall {
   readonly event: TriggerEvent;
   readonly oldRow: Row | null;
   readonly newRow: Row | null;
+  /** For a BEFORE or INSTEAD OF trigger on rows, the columns that the UPDATE names. */
+  readonly updated?: readonly number[];
   /** The transition tables, under the names that the trigger gave them. */
   readonly rowSets?: ReadonlyMap<string, readonly Row[]>;
 }

@@ -46,11 +46,17 @@ export class ArmedTrigger {
     return (yield* this.condition(execution))[0] === true;
   }
 
-  *call(event: TriggerEvent, oldRow: Row | null, newRow: Row | null, changes?: TableChanges): Task<Row | null> {
+  *call(
+    event: TriggerEvent,
+    oldRow: Row | null,
+    newRow: Row | null,
+    changes?: TableChanges,
+    updated?: readonly number[],
+  ): Task<Row | null> {
     const { session, relation, trigger } = this;
     this.caller ??= taskCaller(session, session.catalog.get('routine', trigger.routine));
     const rowSets = changes && this.transitionTables(changes);
-    const call: TriggerCall = { trigger, relation, event, oldRow, newRow, rowSets };
+    const call: TriggerCall = { trigger, relation, event, oldRow, newRow, updated, rowSets };
     const nesting = triggerNesting(session);
     nesting.depth++;
     try {
@@ -127,7 +133,7 @@ export function* fireInTurn(
   let row = newRow;
   for (const trigger of triggers) {
     if (!(yield* trigger.applies(event, updated, oldRow, row))) continue;
-    const result = yield* trigger.call(event, oldRow, row);
+    const result = yield* trigger.call(event, oldRow, row, undefined, updated);
     if (result === null) return null;
     if (event !== 'delete') row = result;
   }

@@ -50,7 +50,7 @@ const PAIR = new RegExp(
   'y',
 );
 
-const unescaped = (word: string): string => word.replace(/\\([^])/g, '$1');
+const unescaped = (word: string): string => word.replace(/\\(.)/gs, '$1');
 
 function parse(text: string): Hstore {
   const pairs: Pair[] = [];

@@ -116,6 +116,9 @@ export const typeInspectionFunctions: FunctionFamily = {
       (value: Datum) =>
         sizeOf(session, argumentTypes[0], value),
   ),
+  // No value is ever compressed, or stored apart from its row.
+  pg_column_compression: () => null,
+  pg_column_toast_chunk_id: () => null,
   num_nulls: counting(true),
   num_nonnulls: counting(false),
 

@@ -21,11 +21,13 @@ export function analyzerOf(session: Session, configuration: Oid): Analyzer {
     return new Map(mappings.map(({ tokenType, dictionaries }) => [TOKEN_TYPES[tokenType - 1], dictionaries]));
   });
   return (document) =>
-    Array.from(tokensOf(document), (token) =>
-      Buffer.byteLength(token.text) > MAX_LEXEME_BYTES
-        ? token
-        : { ...token, lexeme: lexize(session, byType.get(token.type) ?? [], token.text)?.lexeme },
-    );
+    Array.from(tokensOf(document), (token) => {
+      if (Buffer.byteLength(token.text) <= MAX_LEXEME_BYTES)
+        return { ...token, lexeme: lexize(session, byType.get(token.type) ?? [], token.text)?.lexeme };
+      const detail = `Words longer than ${MAX_LEXEME_BYTES} bytes are ignored.`;
+      session.notice('word is too long to be indexed', { condition: 'program_limit_exceeded', detail });
+      return token;
+    });
 }
 
 /** One for each position, with empty ones for stop words. */

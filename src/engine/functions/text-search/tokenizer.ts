@@ -91,6 +91,12 @@ function tokensOfMatch(type: TokenType, [text, host, path]: RegExpExecArray): Se
   return [{ ...byCharacters(text, 'asciihword', 'hword', 'numhword'), compound: true }, ...parts];
 }
 
+/** What a script or style element holds is not text. */
+function codeAfter(tag: string, rest: string): string {
+  const [, name] = /^<(script|style)[\s>]/i.exec(tag) ?? [];
+  return name ? rest.split(new RegExp(`</${name}`, 'i'), 1)[0] : '';
+}
+
 export function* tokensOf(document: string): Iterable<SearchToken> {
   for (let position = 0; position < document.length; ) {
     for (const { type, pattern } of RULES) {
@@ -99,6 +105,9 @@ export function* tokensOf(document: string): Iterable<SearchToken> {
       if (!match) continue;
       position += match[0].length;
       yield* tokensOfMatch(type, match);
+      const code = type === 'tag' ? codeAfter(match[0], document.slice(position)) : '';
+      if (code) yield { type: 'blank', text: code };
+      position += code.length;
       break;
     }
   }

@@ -38,7 +38,9 @@ export const updateTrigger = (configuredByColumn: boolean): Implementation =>
     if (configuration === null)
       throw new PgError('null_value_not_allowed', `configuration column "${setting}" must not be null`);
 
-    const texts = sources.map((name) => newRow[indexOf(name, '', TYPE.text, 'a character')] ?? '');
+    const indexes = sources.map((name) => indexOf(name, '', TYPE.text, 'a character'));
+    if (call.event === 'update' && !indexes.some((index) => call.updated?.includes(index + 1))) return newRow;
+    const texts = indexes.map((index) => newRow[index] ?? '');
     return newRow.with(
       targetIndex,
       vectorOfTexts({ session, analyze: analyzerOf(session, Number(configuration)) }, [texts.join(' ')]),

@@ -1,5 +1,7 @@
 /** How scans find rows, apart from the loop over chunks that is generated. */
+
 import { PgError } from '../../errors.ts';
+import { hashBytes } from '../../functions/hash/jenkins.ts';
 import type { Index, MaterializedView, Relation, Sequence, Table } from '../../schema/relation.ts';
 import { findColumn } from '../../schema/table-info.ts';
 import type { IndexEntries, KeyBound, RowId } from '../../storage/storage.ts';
@@ -81,13 +83,13 @@ export function sampler(
   if (!(percent >= 0 && percent <= 100)) {
     throw new PgError('invalid_tablesample_argument', 'sample percentage must be between 0 and 100');
   }
-  const [low, high] = new Int32Array(Float64Array.of(seed ?? Math.random()).buffer);
-  const unit = method === 'system' ? ROWS_PER_BLOCK : 1;
-  return (row) => scramble(scramble(Math.floor(row / unit) ^ low) + high + 1) / 2 ** 32 < percent / 100;
+  // PostgreSQL's hash of a row's place, so a table that would fit in one of its pages gives the same sample.
+  const salt = seed === 0 ? 0 : hashWords(Float64Array.of(seed ?? Math.random()));
+  const placeOf = (row: RowId) =>
+    method === 'system'
+      ? Uint32Array.of(row / ROWS_PER_BLOCK, salt)
+      : Uint32Array.of(row / 2 ** 16, row % 2 ** 16, salt);
+  return (row) => hashWords(placeOf(row)) < Math.round((2 ** 32 * percent) / 100);
 }
 
-function scramble(value: number): number {
-  const once = Math.imul(value ^ (value >>> 16), 0x7feb352d);
-  const twice = Math.imul(once ^ (once >>> 15), 0x846ca68b);
-  return (twice ^ (twice >>> 16)) >>> 0;
-}
+const hashWords = ({ buffer }: Uint32Array | Float64Array): number => hashBytes(new Uint8Array(buffer)) >>> 0;

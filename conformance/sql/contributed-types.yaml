@@ -1,0 +1,41 @@
+cases:
+  - name: hstore
+    steps: |
+      create extension hstore;
+      select ' a => b , "c d"=>"x\"y",e=>NULL,f=>"NULL",'::hstore::text, 'a=>1,a=>2,bb=>3,c=>='::hstore::text;
+      select 'a=>b c'::hstore;
+      create table items (id int primary key, tags hstore not null default '');
+      create index on items using gin (tags);
+      insert into items values (1, 'a=>1,b=>t,c=>NULL'), (2, hstore(array['a', 'x'], array['2', 'y'])), (3, default);
+      select tags->'a', tags->array['a', 'z'], tags ? 'c', tags ?& array['a', 'b'], tags @> 'a=>1', tags['x'] from items order by id;
+      select tags - 'a'::text, tags || 'a=>9', slice(tags, array['a']), akeys(tags), %# tags from items order by id;
+      select tags::json, hstore_to_jsonb_loose(tags), to_jsonb(items), hstore(items), items #= 'id=>7' from items order by id;
+      select id, pair.* from items, each(tags) pair;
+      update items set tags['n'] = '5' returning *;
+      select hstore(array['a']);
+
+  - name: ltree
+    steps: |
+      create extension ltree;
+      create table topics (path ltree unique);
+      insert into topics values ('Top'), ('Top.Science'), ('Top.Science.Astronomy'), ('Top.Hobbies.Amateurs_Astronomy'), ('Top-x'), ('');
+      select path, nlevel(path), path <@ 'Top.Science', path || 'a', index(path, 'Science'), lca(path, 'Top.Science.X') from topics order by path;
+      select path ~ '*.Astronomy.*', path ~ 'top@.!Hobbies.*{,1}', path ~ '*.Astro*%', path ? '{*.Science,Top}' from topics order by path;
+      select subpath('a.b.c.d', 1, 2), subpath('a.b.c', -2), 'a*@%|b{2,}.*{,}.!c'::lquery;
+      select subpath('a', 2);
+      select 'a..b'::ltree;
+
+  - name: unaccent, fuzzystrmatch and moddatetime
+    steps: |
+      create extension unaccent;
+      select unaccent('Hôtel Æ Straße Łódź й Ωμέγα “x” ﬁ 한국');
+      create text search configuration plain_french (copy = french);
+      alter text search configuration plain_french alter mapping for word with unaccent, french_stem;
+      select to_tsvector('plain_french', 'Hôtels de la Mer');
+      create extension fuzzystrmatch;
+      select levenshtein('GUMBO', 'GAMBOL'), levenshtein('GUMBO', 'GAMBOL', 2, 1, 1), soundex('Tymczak'), difference('Anne', 'Andrew');
+      create extension moddatetime;
+      create table notes (body text, changed timestamptz);
+      create trigger stamp before update on notes for each row execute function moddatetime(changed);
+      insert into notes values ('a');
+      update notes set body = 'b' returning changed = now();
