@@ -149,3 +149,21 @@ cases:
       select reltuples::text || '' as before from pg_class where relname = 'Item';
       analyze aside."Item";
       select count(*) from pg_class where relname = 'Item' and reltuples = 1;
+
+  - name: what administration tools ask
+    steps: |
+      create table t (a int default 1, b text);
+      select case when pg_is_in_recovery() then pg_is_wal_replay_paused() else false end;
+      select pg_is_wal_replay_paused();
+      select state, backend_type from pg_stat_get_activity(pg_backend_pid());
+      select pg_describe_object(classid, objid, objsubid) from pg_get_object_address('table column', '{t,b}', '{}');
+      select pg_describe_object(classid, objid, objsubid) from pg_get_object_address('default value', '{public,t,a}', '{}');
+      select pg_describe_object(classid, objid, objsubid) from pg_get_object_address('function', '{abs}', '{int4}');
+      select pg_describe_object(classid, objid, objsubid) from pg_get_object_address('cast', '{int8}', '{int}');
+      select * from pg_get_object_address('table', '{absent}', '{}');
+      select reltoastrelid::regclass::text::regclass = reltoastrelid as found from pg_class where relname = 't';
+      select pg_restore_relation_stats('schemaname', 'public', 'relname', 't', 'reltuples', 20::real);
+      select count(*) from pg_class where relname = 't' and reltuples = 20;
+      select pg_describe_object(classid, objid, 0) from pg_depend where deptype = 'e';
+      drop index pg_class_oid_index;
+      alter index pg_class_oid_index rename to other;

@@ -97,6 +97,8 @@ class Lesson {
     this.#table = INSERTS_INTO.exec(sql)?.[1];
     const isCatalog = readsCatalog(sql);
     this.#roles = columns.map(({ name, typeOid }) => {
+      // In PostgreSQL a new relation's file has the relation's OID for its number. Another server's need not.
+      if (name.includes('filenode')) return 'other';
       if (holdsOids(typeOid)) return 'oid';
       if (this.#table !== undefined && /^int[48]$/.test(typeNameOf(typeOid) ?? '')) return 'key';
       return isCatalog && !MEASURE.test(name) ? 'number' : 'other';

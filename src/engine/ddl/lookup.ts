@@ -1,4 +1,5 @@
 /** Finds the objects that a definition names, with the error that PostgreSQL gives for each kind when one is missing. */
+
 import type { Node, RangeVar, RoleSpec } from '../../sql/index.ts';
 import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
@@ -7,7 +8,7 @@ import type { Session } from '../runtime/session.ts';
 import type { LockMode } from '../runtime/transaction.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import type { AccessMethod, ObjectKind, ObjectOf, Role } from '../schema/object.ts';
-import { PUBLIC_ROLE } from '../schema/object-base.ts';
+import { FIRST_USER_OID, isImplied, PUBLIC_ROLE } from '../schema/object-base.ts';
 import { KIND_NOUNS } from '../schema/object-nouns.ts';
 import { requireOwner, requirePrivilege } from '../schema/privileges.ts';
 import type { Column, Index, Relation } from '../schema/relation.ts';
@@ -85,7 +86,8 @@ export const lookupRoles = (session: Session, nodes: readonly Node[] | undefined
 export const lookupGrantee = (session: Session, role: RoleSpec): Oid =>
   role.roletype === 'ROLESPEC_PUBLIC' ? PUBLIC_ROLE : lookupRole(session, role).oid;
 
-export const isSystemCatalog = (relation: Relation): boolean => relation.form === 'system';
+export const isSystemCatalog = (relation: Relation): boolean =>
+  relation.form === 'system' || relation.oid < FIRST_USER_OID || isImplied(relation.oid);
 
 export function requireUserRelation(relation: Relation): void {
   if (!isSystemCatalog(relation)) return;

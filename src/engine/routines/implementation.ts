@@ -57,7 +57,11 @@ export function routineImplementation(session: Session, routine: Routine): Imple
   if (routine.aggregate && (isUsers || routine.extension || routine.unlisted))
     return userAggregate(session, routine, routine.aggregate);
   if (!isUsers || routine.language === LANGUAGE.internal || routine.language === LANGUAGE.c) {
-    throw unsupported(/xml|xpath/.test(routine.name) ? 'XML' : `function ${routine.name}`);
+    const refuse = (): never => {
+      throw unsupported(/xml|xpath/.test(routine.name) ? 'XML' : `function ${routine.name}`);
+    };
+    // Tools guard such calls with CASE, so a plain function fails only when it is reached.
+    return routine.form === 'function' && !routine.returnsSet ? refuse : refuse();
   }
   const bind = <Result extends Datum>(site: CallSite) => {
     const body = bodyOf(routine, site);

@@ -7,7 +7,7 @@ import { PgError } from '../errors.ts';
 import type { Oid } from '../types/datum.ts';
 import { builtinObjects } from './builtin-objects.ts';
 import { type CatalogChange, CatalogLayer, type LayerOfKind } from './catalog-layer.ts';
-import { findImplied } from './implied-objects.ts';
+import { findImplied, impliedRelationsNamed } from './implied-objects.ts';
 import { isShared, type ObjectKind, type ObjectOf, type SchemaObject } from './object.ts';
 import { FIRST_USER_OID, isImplied } from './object-base.ts';
 import type { Link } from './object-links.ts';
@@ -69,6 +69,9 @@ export class Catalog {
 
   /** The objects of that name in any schema, by OID. */
   named<Kind extends ObjectKind>(kind: Kind, name: string): readonly ObjectOf<Kind>[] {
+    const implied: readonly SchemaObject[] | false =
+      kind === 'relation' && name.startsWith('pg_toast_') && impliedRelationsNamed(this, name);
+    if (implied && implied.length > 0) return implied as readonly ObjectOf<Kind>[];
     const committed = overlay(builtinObjects(kind).find(name), this.committedLayer(kind).kinds.get(kind), name);
     return overlay(committed, this.pending.kinds.get(kind), name) as readonly ObjectOf<Kind>[];
   }

@@ -290,3 +290,14 @@ function candidatesFor(catalog: Catalog, kind: ObjectKind, oid: Oid): readonly S
 
 export const findImplied = (catalog: Catalog, kind: ObjectKind, oid: Oid): SchemaObject | undefined =>
   candidatesFor(catalog, kind, oid).find((object) => object.oid === oid);
+
+export function impliedRelationsNamed(catalog: Catalog, name: string): Relation[] {
+  const toasted = catalog.find('relation', Number(/^pg_toast_(\d+)(_index)?$/.exec(name)?.[1] ?? 0));
+  return toasted ? toastRelationsOf(catalog, toasted).filter((relation) => relation.name === name) : [];
+}
+
+/** The constraint whose timing a trigger follows. Of a foreign key's actions, only NO ACTION can wait. */
+export function deferringConstraint(catalog: Catalog, { routine, constraint }: Trigger): Constraint | undefined {
+  const actsAtOnce = /^RI_FKey_(cascade|restrict|set)/.test(catalog.get('routine', routine).name);
+  return actsAtOnce ? undefined : catalog.find('constraint', constraint ?? 0);
+}

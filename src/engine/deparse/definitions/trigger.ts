@@ -1,4 +1,5 @@
 import type { Session } from '../../runtime/session.ts';
+import { deferringConstraint } from '../../schema/implied-objects.ts';
 import { quoteIdentifier } from '../../schema/names.ts';
 import type { Trigger } from '../../schema/relation.ts';
 import { displayName } from '../../schema/search-path.ts';
@@ -14,6 +15,7 @@ export function triggerDefinition(session: Session, trigger: Trigger, pretty = f
   const { updateAttnums, oldTable, newTable, when } = trigger;
   const table = catalog.get('relation', trigger.table);
   const constraint = trigger.constraint ? catalog.get('constraint', trigger.constraint) : undefined;
+  const { deferrable, initiallyDeferred } = deferringConstraint(catalog, trigger) ?? {};
   const events = EVENT_ORDER.filter((event) => trigger.events.includes(event)).map((event) =>
     event === 'update' && updateAttnums.length > 0
       ? `UPDATE OF ${columnList(table, updateAttnums)}`
@@ -24,8 +26,7 @@ export function triggerDefinition(session: Session, trigger: Trigger, pretty = f
     `CREATE ${constraint ? 'CONSTRAINT ' : ''}TRIGGER ${quoteIdentifier(trigger.name)}`,
     `${TIMINGS[trigger.timing]} ${events.join(' OR ')} ON ${tableName(session, table, pretty)}`,
     trigger.constraintFrom && `FROM ${displayName(session, catalog.get('relation', trigger.constraintFrom))}`,
-    constraint &&
-      `${constraint.deferrable ? '' : 'NOT '}DEFERRABLE INITIALLY ${constraint.initiallyDeferred ? 'DEFERRED' : 'IMMEDIATE'}`,
+    constraint && `${deferrable ? '' : 'NOT '}DEFERRABLE INITIALLY ${initiallyDeferred ? 'DEFERRED' : 'IMMEDIATE'}`,
     (oldTable ?? newTable) && 'REFERENCING',
     oldTable && `OLD TABLE AS ${quoteIdentifier(oldTable)}`,
     newTable && `NEW TABLE AS ${quoteIdentifier(newTable)}`,

@@ -5,6 +5,8 @@ import { activityFunctions } from './activity.ts';
 import { definitionFunctions } from './definitions.ts';
 import { indexPropertyFunctions } from './index-properties.ts';
 import { listingFunctions } from './listings.ts';
+import { monitoringFunctions } from './monitoring.ts';
+import { objectAddressFunctions } from './object-address.ts';
 import { objectFunctions } from './objects.ts';
 import { partitionFunctions } from './partitions.ts';
 import { privilegeFunctions } from './privileges.ts';
@@ -18,6 +20,8 @@ export const catalogFunctions: FunctionFamily = {
   ...indexPropertyFunctions,
   ...informationSchemaFunctions,
   ...listingFunctions,
+  ...monitoringFunctions,
+  ...objectAddressFunctions,
   ...objectFunctions,
   ...partitionFunctions,
   ...privilegeFunctions,

@@ -112,7 +112,9 @@ export const objectFunctions: FunctionFamily = {
   pg_get_userbyid: withSession(roleName),
   pg_identify_object: givingRow((session, classid: Oid, oid: Oid, attnum: number) => {
     const { type = null, schema, name, identity = null } = identityAt(session, classid, oid, attnum) ?? {};
-    return [type, ...[schema, name].map((part) => (part ? quoteIdentifier(part) : null)), identity];
+    // These catalogs have no column for a schema.
+    const ownSchema = ['default value', 'policy', 'rule', 'trigger'].includes(type ?? '') ? null : schema;
+    return [type, ...[ownSchema, name].map((part) => (part ? quoteIdentifier(part) : null)), identity];
   }),
   pg_identify_object_as_address: givingRow((session, classid: Oid, oid: Oid, attnum: number) => {
     const found = identityAt(session, classid, oid, attnum);

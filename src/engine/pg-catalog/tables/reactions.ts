@@ -3,7 +3,7 @@
 import { TYPE } from '../../facts/oids.ts';
 import { readFacts } from '../../facts.ts';
 import type { Session } from '../../runtime/session.ts';
-import { internalTriggersOf } from '../../schema/implied-objects.ts';
+import { deferringConstraint, internalTriggersOf } from '../../schema/implied-objects.ts';
 import { isImplied } from '../../schema/object-base.ts';
 import type { Relation, Rule, Trigger } from '../../schema/relation.ts';
 import { listToArray, type Oid } from '../../types/datum.ts';
@@ -39,12 +39,6 @@ const triggers: ItemSource<Trigger> = {
 
 const constraintOf = ({ constraint }: Trigger, { catalog }: Session) => catalog.find('constraint', constraint ?? 0);
 
-/** Of a foreign key's actions, only NO ACTION waits for the end of the transaction. */
-function deferringConstraint(trigger: Trigger, session: Session) {
-  const acts = /^RI_FKey_(cascade|restrict|set)/.test(session.catalog.get('routine', trigger.routine).name);
-  return acts ? undefined : constraintOf(trigger, session);
-}
-
 const pg_trigger = systemTable(triggers, {
   ...nameColumns('tg'),
   tgrelid: ({ table }) => table,
@@ -63,8 +57,8 @@ const pg_trigger = systemTable(triggers, {
     return constraint && 'index' in constraint ? constraint.index : 0;
   },
   tgconstraint: ({ constraint }) => constraint ?? 0,
-  tgdeferrable: (trigger, session) => deferringConstraint(trigger, session)?.deferrable ?? false,
-  tginitdeferred: (trigger, session) => deferringConstraint(trigger, session)?.initiallyDeferred ?? false,
+  tgdeferrable: (trigger, { catalog }) => deferringConstraint(catalog, trigger)?.deferrable ?? false,
+  tginitdeferred: (trigger, { catalog }) => deferringConstraint(catalog, trigger)?.initiallyDeferred ?? false,
   tgnargs: ({ args }) => args.length,
   tgattr: ({ updateAttnums }) => int2vector(updateAttnums),
   tgargs: ({ args }) => Buffer.from(args.map((arg) => `${arg}\0`).join('')),
