@@ -18,6 +18,8 @@ cases:
       table t; select t from t; insert into t values (2); alter table t add z text default 'z'; alter table t alter z type char(3); table t;
       drop table t, r;
       drop table t, r cascade;
+      create table bare (a int unique references bare (a)); alter table bare drop a;
+      select relhasindex, relhastriggers from pg_class where relname = 'bare'; vacuum bare; select relhasindex, relhastriggers from pg_class where relname = 'bare';
       create table parted (a int primary key) partition by list (a); create table part partition of parted default;
       create table refs (a int references parted);
       drop index part_pkey; alter table part drop constraint part_pkey; drop table part;
@@ -86,11 +88,12 @@ cases:
       create type span as range (subtype = float8, subtype_diff = float8mi); select span(1, 2) * span(1.5, 3), span_multirange(span(1, 2));
       create type bad as range (subtype = point); create type bad as range (subtype = int, collation = "C"); drop function span(float8, float8); drop type span_multirange;
       create domain short as varchar(3) not null default 'abc' constraint lower_case check (value = lower(value)); create domain shorter as short check (length(value) < 3);
-      create table words (w short, ws short[]); insert into words default values returning *; select 'ABC'::short; select 'abc'::shorter;
+      create table words (w short, ws short[]); insert into words default values returning *; insert into words (w) values ('long'::text); select 'long'::text::short; select 'ABC'::short; select 'abc'::shorter;
       alter domain short add check (value <> 'abc'); alter table words drop ws; alter domain short add constraint not_abc check (value <> 'abc');
       alter domain short add constraint not_abc check (value <> 'abc') not valid; alter domain short validate constraint not_abc; alter domain short drop constraint not_abc;
       alter domain short drop not null; alter domain short drop default; insert into words default values returning *; alter domain short set not null;
       alter domain short rename constraint lower_case to small; comment on constraint small on domain short is 'c'; alter domain fit drop default;
+      create domain whole as pair check ((value).c > 0); create function make(int) returns whole language sql as 'select row(''a''::text, $1)'; select make(1); select make(0);
       create domain bad as int primary key; create domain bad as anyelement; create domain bad as int default 'x'; create domain bad as int check (value > 0) deferrable;
       create type wrapped; create type wrapped; select null::wrapped;
       create function wrapped_in(cstring) returns wrapped immutable strict language internal as 'int4in';

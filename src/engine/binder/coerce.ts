@@ -85,26 +85,27 @@ function followPath(
   }
 }
 
-function applyModifier(conversion: Conversion, operand: Expression, typmod: number): Expression {
-  if (typmod === operand.typmod) return operand;
+/** `type` is the operand's, or one that the operand is binary-coercible to. */
+function applyModifier(conversion: Conversion, operand: Expression, typmod: number, type = operand.type): Expression {
+  if (typmod === operand.typmod && type === operand.type) return operand;
   const { catalog } = conversion.session;
-  const element = elementTypeOf(catalog, operand.type);
-  const sized = element ?? operand.type;
+  const element = elementTypeOf(catalog, type);
+  const sized = element ?? type;
   const [cast] = typmod < 0 ? [] : catalog.named('cast', castName(sized, sized));
   if (!cast) {
-    return operand.kind === 'constant' ? { ...operand, typmod } : relabel(conversion, operand, operand.type, typmod);
+    return operand.kind === 'constant' ? { ...operand, typmod } : relabel(conversion, operand, type, typmod);
   }
   const path: CastPath = element ? { kind: 'array' } : { kind: 'function', routine: cast.routine };
-  return followPath(conversion, path, operand, operand.type, typmod);
+  return followPath(conversion, path, operand, type, typmod);
 }
 
-/** `operand` has the base type of `type`, which need not be a domain. */
+/** `operand` is binary-coercible to the base type of `type`, which need not be a domain. */
 function intoDomain(conversion: Conversion, operand: Expression, type: Oid): Expression {
   const { session, syntax, location } = conversion;
   const domain = session.catalog.get('type', type);
   if (!domain.domain) return operand;
-  const { typmod } = baseTypeAndModifier(session.catalog, type, -1);
-  const sized = typmod < 0 ? operand : applyModifier({ ...conversion, syntax: 'implicitCast' }, operand, typmod);
+  const { type: base, typmod } = baseTypeAndModifier(session.catalog, type, -1);
+  const sized = typmod < 0 ? operand : applyModifier({ ...conversion, syntax: 'implicitCast' }, operand, typmod, base);
   const inherits = domain.collation === COLLATION.default && operand.collation !== 0;
   const collation = inherits ? operand.collation : domain.collation;
   return { kind: 'domainCast', operand: sized, syntax, location, type, typmod: -1, collation };

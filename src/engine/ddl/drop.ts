@@ -4,6 +4,7 @@ import type { Address } from '../schema/dependencies.ts';
 import type { SchemaObject } from '../schema/object.ts';
 import type { Relation } from '../schema/relation.ts';
 import type { OperatorFamily } from '../schema/signature.ts';
+import type { Oid } from '../types/datum.ts';
 import { DropPlan } from './drop-plan.ts';
 import { currentCommand, type DroppedObject } from './event-trigger/command-record.ts';
 import { identify } from './identify.ts';
@@ -18,7 +19,7 @@ export interface DropOptions {
 }
 
 /** The relation whose users must not see the object go. */
-function relationOf(object: SchemaObject): number | undefined {
+function relationOf(object: SchemaObject): Oid | undefined {
   if (object.kind === 'constraint') return object.onDomain ? undefined : object.subject;
   if (object.kind === 'relation' && object.form === 'table' && object.partitionBound) return object.parents[0];
   return 'table' in object ? object.table : undefined;
@@ -26,7 +27,7 @@ function relationOf(object: SchemaObject): number | undefined {
 
 function removeColumn(change: SchemaChange, relation: Relation, attnum: number): void {
   const { type, typmod, local, inheritCount } = relation.columns[attnum - 1];
-  // Stored rows still hold the values, so the column keeps a type, which must outlive a type of the user's.
+  // Stored rows still hold the values, so the column keeps its type, even one that is dropped later.
   const stored = { name: `........pg.dropped.${attnum}........`, type, typmod, collation: 0 };
   const dropped = { ...newColumn(attnum, stored), local, inheritCount, dropped: true };
   change.update(relation, { columns: relation.columns.with(attnum - 1, dropped) });
@@ -39,6 +40,20 @@ function removeFamilyMembers(change: SchemaChange, goes: (member: FamilyMember) 
     if (![...family.operators, ...family.routines].some(goes)) continue;
     const stays = (member: FamilyMember) => !goes(member);
     change.update(family, { operators: family.operators.filter(stays), routines: family.routines.filter(stays) });
+  }
+}
+
+function noteLoss(change: SchemaChange, holder: Oid, part: NonNullable<Relation['formerParts']>[number]): void {
+  const relation = change.catalog.find('relation', holder);
+  const { formerParts = [] } = relation ?? {};
+  if (relation && !formerParts.includes(part)) change.update(relation, { formerParts: [...formerParts, part] });
+}
+
+function noteLosses(change: SchemaChange, object: SchemaObject): void {
+  if (object.kind === 'trigger' || object.kind === 'rule') noteLoss(change, object.table, object.kind);
+  if (object.kind === 'relation' && object.form === 'index') noteLoss(change, object.table, 'index');
+  if (object.kind === 'constraint' && object.form === 'foreignKey' && object.enforced) {
+    for (const table of [object.subject, object.referencedTable]) noteLoss(change, table, 'trigger');
   }
 }
 
@@ -60,6 +75,7 @@ function removeObject(change: SchemaChange, object: SchemaObject): void {
       [member.operatorClass, 'operator' in member ? member.operator : member.routine].includes(oid),
     );
   }
+  noteLosses(change, object);
   catalog.remove(object);
 }
 
@@ -89,9 +105,12 @@ export function dropAddresses(change: SchemaChange, named: readonly Address[], {
   const { addresses } = plan;
   if (!cascade) plan.requireNoCascade();
   for (const { kind, oid } of addresses) {
-    const above = relationOf(change.catalog.get(kind, oid));
+    const object = change.catalog.get(kind, oid);
+    const above = relationOf(object);
     if (above) change.lock(above, kind === 'statistics' ? 'shareUpdateExclusive' : 'accessExclusive');
     if (kind === 'relation') change.lock(oid, 'accessExclusive');
+    if (object.kind === 'constraint' && object.form === 'foreignKey')
+      change.lock(object.referencedTable, 'accessExclusive');
   }
   if (!quiet) plan.announceCascade();
   if (!quiet)

@@ -134,6 +134,7 @@ export function vacuum(change: SchemaChange, statement: VacuumStmt): void {
         if (!options.get('skip_locked'))
           change.lock(member.oid, options.get('full') ? 'accessExclusive' : 'shareUpdateExclusive');
         checkColumns(member, stringsOf(target.va_cols));
+        if (member.formerParts && !options.get('skip_locked')) change.update(member, { formerParts: undefined });
         noteMaintenance(session, member, statement, options);
       }
     }

@@ -43,7 +43,8 @@ export function resultExpression(routine: Routine, site: CallSite, targets: read
         `return type ${nameOf(resultType)} is not supported for SQL functions`,
       );
     if (values.length !== 1) throw mismatch('Final statement must return exactly one column.');
-    const converted = coerce(session, values[0], resultType, -1, 'assignment');
+    const value = isRowType(session.catalog, resultType) ? spelledOut(values[0], targets[0].expression) : values[0];
+    const converted = coerce(session, value, resultType, -1, 'assignment');
     if (!converted) throw mismatch(`Actual return type is ${nameOf(values[0].type)}.`);
     return converted;
   }

@@ -38,6 +38,8 @@ interface RelationBase extends InNamespace {
   readonly persistence: 'permanent' | 'unlogged' | 'temporary';
   readonly options?: Options;
   readonly toastOptions?: Options;
+  /** The kinds of part that have been dropped since the last VACUUM. pg_class goes on saying that it has them. */
+  readonly formerParts?: readonly ('index' | 'trigger' | 'rule')[];
   /** The server that the option `server` names. */
   readonly server?: Oid;
   readonly tablespace?: Oid;

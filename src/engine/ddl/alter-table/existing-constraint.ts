@@ -59,7 +59,9 @@ function removeConstraint(
   if (constraint.form === 'foreignKey') {
     change.lock(constraint.referencedTable, 'accessExclusive');
     const referenced = change.table(constraint.referencedTable);
-    const partitions = referenced.partitionKey ? descendantsOf(change.catalog, referenced) : [];
+    const partitions = [referenced, table].flatMap((side) =>
+      side.partitionKey ? descendantsOf(change.catalog, side) : [],
+    );
     for (const member of [referenced, ...partitions]) requireIdle(change.session, member, 'ALTER TABLE');
   }
   dropAddresses(change, [constraint], { cascade });

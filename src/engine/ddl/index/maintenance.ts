@@ -133,7 +133,10 @@ function checkClusterable({ catalog }: SchemaChange, table: Relation, index: Ind
 }
 
 export function markClustered(change: SchemaChange, table: Relation, chosen: Index | undefined): void {
-  if (chosen) checkClusterable(change, table, chosen);
+  if (chosen) {
+    change.lock(chosen.oid, 'shareUpdateExclusive');
+    checkClusterable(change, table, chosen);
+  }
   if (relationKindOf(change.catalog, table) === 'p')
     throw notSupported('cannot mark index clustered in partitioned table');
   for (const index of indexesOf(change.catalog, table.oid))

@@ -12,6 +12,8 @@ import { objectByOid, objectsByName, objectsOf, partsOf, type SystemTables, syst
 import { aclArray, textArray } from '../values.ts';
 import { OLDEST_XID } from './cluster.ts';
 
+const had = ({ formerParts }: Relation, part: 'index' | 'trigger' | 'rule'): boolean => !!formerParts?.includes(part);
+
 const GLOBAL_TABLESPACE = 1664;
 
 const holdsRows = (relation: Relation, { catalog }: Session) => 'rmt'.includes(relationKindOf(catalog, relation));
@@ -52,15 +54,17 @@ const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relna
   relallfrozen: 0,
   reltoastrelid: (relation, { catalog }) => toastTableOid(catalog, relation),
   relhasindex: (relation, { catalog }) =>
-    indexesOf(catalog, relation.oid).length > 0 || relationKindOf(catalog, relation) === 't',
+    had(relation, 'index') || indexesOf(catalog, relation.oid).length > 0 || relationKindOf(catalog, relation) === 't',
   relisshared: (relation) => (relation.form === 'system' ? relation.shared : relation.tablespace === GLOBAL_TABLESPACE),
   relpersistence: ({ persistence }) => persistence[0],
   relkind: (relation, { catalog }) => relationKindOf(catalog, relation),
   relnatts: ({ columns }) => columns.length,
   relchecks: ({ oid }, { catalog }) => constraintsOf(catalog, oid).filter(({ form }) => form === 'check').length,
   relhasrules: (relation, { catalog }) =>
-    'vm'.includes(relationKindOf(catalog, relation)) || catalog.linked('rule', 'subject', relation.oid).length > 0,
-  relhastriggers: hasTriggers,
+    had(relation, 'rule') ||
+    'vm'.includes(relationKindOf(catalog, relation)) ||
+    catalog.linked('rule', 'subject', relation.oid).length > 0,
+  relhastriggers: (relation, session) => had(relation, 'trigger') || hasTriggers(relation, session),
   relhassubclass: ({ oid }, { catalog }) => catalog.linked('relation', 'parent', oid).length > 0,
   relrowsecurity: ofTable(({ rowSecurity }) => rowSecurity, false),
   relforcerowsecurity: ofTable(({ forceRowSecurity }) => forceRowSecurity, false),
