@@ -76,6 +76,7 @@ t.test('only superusers make servers or see their secrets', async (t) => {
   const guest = await open(server.url, { user: 'guest' });
   await t.rejects(guest.query(createServer('mine', 'S3RVER')), { code: '42501' });
   await t.rejects(guest.query('create temp table u (a int) with (server = s)'), { code: '42501' });
+  await client.query('alter server s owner to guest');
   const options = 'select srvoptions::text from pg_foreign_server';
   t.match(await client.value(options), /secret=S3RVER/);
   t.notMatch(String(await guest.value(options)), /secret=S3RVER/);

@@ -1,4 +1,4 @@
-import { isOwner } from '../../schema/privileges.ts';
+import { isSuperuser } from '../../schema/privileges.ts';
 import { ownedColumns } from '../identity.ts';
 import { namedObjects, objectByOid, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { aclArray, textArray } from '../values.ts';
@@ -18,7 +18,8 @@ const pg_foreign_server = systemTable(namedObjects('foreignServer', 'srvname'), 
   srvversion: ({ version }) => version,
   srvacl: ({ acl }) => aclArray(acl),
   // A server without a wrapper holds the engine's own tables, and has its bucket's credentials among its options.
-  srvoptions: (server, session) => (server.wrapper || isOwner(session, server) ? textArray(server.options) : null),
+  srvoptions: (server, session) =>
+    server.wrapper || isSuperuser(session.catalog, session.currentUser) ? textArray(server.options) : null,
 });
 
 const pg_foreign_table = systemTable(
