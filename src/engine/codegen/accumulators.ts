@@ -1,13 +1,15 @@
 /** How one aggregate keeps its state for each group. Counts and exact sums are inlined, in one typed array. */
 
-import { sameExpression } from '../bound/equal.ts';
+import { sameExpression, sameTree } from '../bound/equal.ts';
 import type { ExpressionOf } from '../bound/expression.ts';
 import { TYPE } from '../facts/oids.ts';
 import { isVolatile } from '../plan/properties.ts';
+import { hasSubplan } from '../plan/traverse.ts';
 import { bindAggregate } from '../runtime/operators/call-site.ts';
 import { compareFixed, SumOverflow } from '../runtime/operators/fixed-scale.ts';
 import { OrderedAggregate } from '../runtime/operators/ordered-aggregate.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
+import type { Routine } from '../schema/signature.ts';
 import type { Oid } from '../types/datum.ts';
 import type { Section } from './code.ts';
 import type { Compiler } from './compiler.ts';
@@ -32,11 +34,13 @@ export interface Accumulator {
   finish(group: Group, scope: Scope): Value;
 }
 
-/** `sum(x)` and `avg(x)` need the same state. */
-export interface SharedSum {
+/** Aggregates that differ only in how they finish, such as `sum(x)` and `avg(x)`, keep one state. */
+export interface SharedState {
   readonly call: Call;
-  readonly offset: number;
-  readonly overflow: string;
+  /** Equal for aggregates that would compute the same state from the same input. */
+  readonly method: string;
+  readonly variable: string;
+  readonly offset?: number;
 }
 
 export interface AccumulatorSite {
@@ -45,7 +49,7 @@ export interface AccumulatorSite {
   /** The arguments as they first arrive, which shows whether a numeric has a fixed scale. */
   readonly args: readonly Value[];
   readonly declarations: Section;
-  readonly shared: SharedSum[];
+  readonly shared: SharedState[];
   /** The offset of `count` more numbers for each group. */
   allocate(count: number): number;
 }
@@ -56,6 +60,12 @@ function unlessNull({ code }: Compiler, args: readonly Value[], body: () => void
   const test = anyNull(args);
   if (test) code.when(`!(${test})`, body);
   else body();
+}
+
+function sharedState({ compiler, call, shared }: AccumulatorSite, method: string): SharedState | undefined {
+  const hasSameInput = (other: Call) => sameTree([other.args, other.filter], [call.args, call.filter]);
+  if (isVolatile(compiler.catalog, call) || hasSubplan(call)) return undefined;
+  return shared.find((other) => other.method === method && hasSameInput(other.call));
 }
 
 function counter({ compiler, allocate }: AccumulatorSite): Accumulator {
@@ -93,23 +103,20 @@ function exactSum(site: AccumulatorSite, result: 'sum' | 'average'): Accumulator
   const { compiler, call } = site;
   const { code } = compiler;
   const [{ scale }] = site.args;
-  const earlier = site.shared.find(
-    (other) =>
-      other.call.args[0] === call.args[0] && !other.call.filter && !call.filter && !isVolatile(compiler.catalog, call),
-  );
+  const earlier = sharedState(site, 'exact sum');
   const offset = earlier?.offset ?? site.allocate(2);
   const overflow =
-    earlier?.overflow ??
+    earlier?.variable ??
     site.declarations(() => compiler.state(`new ${code.slot(SumOverflow)}(${scale ?? 0})`, 'overflow'));
-  site.shared.push({ call, offset, overflow });
+  site.shared.push({ call, method: 'exact sum', variable: overflow, offset });
   return {
     add: ({ numbers, base }, args) =>
       unlessNull(compiler, args, () => {
         if (earlier) return;
         const value = atScale(compiler, args[0], scale).code;
-        const sum = code.constant(
-          `typeof ${value} === 'number' ? ${numbers}[${base} + ${offset + 1}] + ${value} : NaN`,
-        );
+        const addition = `${numbers}[${base} + ${offset + 1}] + ${value}`;
+        const mayBeBigint = call.args[0].type === TYPE.int8;
+        const sum = code.constant(mayBeBigint ? `typeof ${value} === 'number' ? ${addition} : NaN` : addition);
         code.line(`${numbers}[${base} + ${offset}]++;`);
         code.line(`if (${isSafe(sum)}) ${numbers}[${base} + ${offset + 1}] = ${sum};`);
         code.line(`else ${overflow}.add(${numbers}, ${base} + ${offset}, ${value});`);
@@ -140,14 +147,28 @@ function extremum({ compiler, args: [{ scale }], declarations }: AccumulatorSite
   };
 }
 
-function general({ compiler, call, declarations }: AccumulatorSite): Accumulator {
+/** A built-in aggregate's state is its own affair, and one whose final function changes the state cannot share it. */
+function transitionOf({ oid, aggregate }: Routine): string {
+  const isShareable = oid >= FIRST_USER_OID && aggregate && aggregate.finalModify !== 'w';
+  return isShareable ? JSON.stringify([aggregate.transition, aggregate.stateType, aggregate.initial]) : `${oid}`;
+}
+
+function general(site: AccumulatorSite): Accumulator {
+  const { compiler, call } = site;
   const { code } = compiler;
   const aggregator = bindAggregate(compiler.session, call);
-  const [slot, states] = [code.slot(aggregator), declarations(() => compiler.state('[]', 'states'))];
+  const method = transitionOf(compiler.catalog.get('routine', call.routine));
+  const earlier = sharedState(site, method);
+  const [slot, states] = [
+    code.slot(aggregator),
+    earlier?.variable ?? site.declarations(() => compiler.state('[]', 'states')),
+  ];
+  site.shared.push({ call, method, variable: states });
   return {
-    start: (number) => code.line(`${states}[${number}] = ${slot}.start();`),
+    start: earlier ? undefined : (number) => code.line(`${states}[${number}] = ${slot}.start();`),
     add: ({ number }, args) =>
       unlessNull(compiler, aggregator.skipsNulls ? args : [], () => {
+        if (earlier) return;
         const datums = args.map((value) => boxed(compiler, value));
         code.line(`${states}[${number}] = ${slot}.add(${states}[${number}], ${listOf(datums)});`);
       }),

@@ -6,7 +6,7 @@ import type { Column } from '../plan/columns.ts';
 import type { GroupBy } from '../plan/operators.ts';
 import { columnsOfAll } from '../plan/properties.ts';
 import { expressionsOf } from '../plan/traverse.ts';
-import { type Accumulator, accumulatorFor, type Group, type SharedSum } from './accumulators.ts';
+import { type Accumulator, accumulatorFor, type Group, type SharedState } from './accumulators.ts';
 import type { Section } from './code.ts';
 import { withCommonParts } from './common-parts.ts';
 import type { Compiler, Consume, Request } from './compiler.ts';
@@ -37,7 +37,7 @@ class Aggregation {
   private readonly accumulators: Accumulator[] = [];
   /** Code that depends on the accumulators, which are known only once their arguments have been generated. */
   private readonly deferred: (() => void)[] = [];
-  private readonly shared: SharedSum[] = [];
+  private readonly shared: SharedState[] = [];
   private stride = 0;
 
   constructor(

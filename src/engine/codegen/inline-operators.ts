@@ -90,15 +90,16 @@ function aligned(operands: readonly Required<Value>[]): { digits: string[]; exac
     operand.scale < scale ? `${operand.code} * 1e${scale - operand.scale}` : operand.code,
   );
   const shifted = digits.filter((_, position) => operands[position].scale < scale);
-  return { digits, exact: [areNumbers(operands), ...shifted.map(isSafe)].join(' && '), scale };
+  return { digits, exact: shifted.map(isSafe).join(' && ') || 'true', scale };
 }
 
+/** An operand in object form makes the result unsafe, so no `typeof` is needed: for that V8 would box every large value. */
 const fixedArithmetic: Inliner = (site, operation) => {
   const operands = fixedOperands(site, operation !== 'mul');
   if (!operands) return undefined;
   if (operation === 'mul') {
     const scale = operands[0].scale + operands[1].scale;
-    const product = `${areNumbers(operands)} ? ${operands[0].code} * ${operands[1].code} : NaN`;
+    const product = `${operands[0].code} * ${operands[1].code}`;
     return scale <= MAX_FIXED_SCALE ? guarded(site, product, isSafe, scale) : undefined;
   }
   const { digits, exact, scale } = aligned(operands);
@@ -113,7 +114,9 @@ const fixedComparison: Inliner = (site, operation) => {
   const { digits, exact } = aligned(operands);
   const symbol = COMPARISONS[operation];
   const general = `${site.compiler.code.slot(compareFixed)}(${operands.map(({ code, scale }) => `${code}, ${scale}`).join(', ')})`;
-  return strictly(site.compiler, operands, `(${exact} ? ${digits.join(` ${symbol} `)} : ${general} ${symbol} 0)`);
+  const difference = `(${digits.join(' - ')})`;
+  const isKnown = `${exact} && ${difference} === ${difference}`;
+  return strictly(site.compiler, operands, `(${isKnown} ? ${difference} : ${general}) ${symbol} 0`);
 };
 
 const integerToNumeric: Inliner = ({ compiler, args }, width) => {
