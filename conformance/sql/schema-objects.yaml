@@ -11,6 +11,7 @@ cases:
       create policy p on r using (exists (select from v)); create rule log as on delete to r do also delete from t;
       drop table t; drop view v; drop type mood; drop function double; drop sequence counter; drop index t_pkey; drop type t; drop type mood[];
       drop view t; drop table v; drop index t; drop table pg_class; drop type int4; drop schema pg_catalog; drop function abs(int);
+      drop rule "_RETURN" on v; drop language plpgsql; drop schema information_schema;
       drop function double cascade; drop sequence counter cascade;
       insert into t (id, m) values (1, 'low') returning *;
       drop type mood cascade;

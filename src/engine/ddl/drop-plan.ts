@@ -2,6 +2,7 @@
  * Finds everything that goes with some objects, and why. Each object that depends on a doomed one is doomed too; if it
  * is a part of something else, as a view's query is of the view, then that whole is doomed in its place.
  */
+
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import {
@@ -11,8 +12,9 @@ import {
   type DependencyType,
   dependenciesOf,
   dependentsOf,
-  isPinned,
+  PUBLIC_SCHEMA,
 } from '../schema/dependencies.ts';
+import { FIRST_USER_OID } from '../schema/object-base.ts';
 import { describeAddress } from './describe.ts';
 
 type Reason = DependencyType | 'named' | 'whole';
@@ -153,6 +155,11 @@ export class DropPlan {
       if (from.oid !== address.oid || address.attnum) this.doom(from, type, address);
     }
     this.order.push(doomed);
+  }
+
+  /** PostgreSQL can drop PL/pgSQL and information_schema; here they are part of the engine. */
+  private isBuiltIn({ kind, oid }: Address): boolean {
+    return oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA && !this.session.catalog.get(kind, oid).extension;
   }
 
   private isReached({ kind, oid, attnum }: Address): boolean {

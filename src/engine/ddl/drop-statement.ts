@@ -64,6 +64,13 @@ function checkDroppable(change: SchemaChange, statement: DropStmt, object: Schem
   change.lock(object.oid, 'accessExclusive');
 }
 
+/** A view's query goes by the name of a rule, which cannot be dropped alone. */
+function refuseViewRule(change: SchemaChange, names: readonly string[]): void {
+  const view = names.at(-1) === '_RETURN' && findRelation(change.session, rangeVarOf(names.slice(0, -1)));
+  if (view && 'query' in view)
+    dropAddresses(change, [{ kind: 'relation', oid: view.oid, part: 'query' }], { cascade: false });
+}
+
 export function dropStatement(change: SchemaChange, statement: DropStmt): void {
   const { session } = change;
   const { removeType: type, objects: nodes = [] } = statement;
@@ -75,6 +82,7 @@ export function dropStatement(change: SchemaChange, statement: DropStmt): void {
   }
   if (type === 'OBJECT_OPCLASS' || type === 'OBJECT_OPFAMILY')
     lookupNamed(session, 'accessMethod', nameParts(nodes[0])[0]);
+  if (type === 'OBJECT_RULE') refuseViewRule(change, nameParts(nodes[0]));
   const objects = nodes.flatMap((node) => {
     const object = skippingMissing(session, statement.missing_ok, () =>
       isRelationWord(type) ? lookupToDrop(session, type, node) : lookupObject(session, type, node),

@@ -38,7 +38,7 @@ export interface Dependency {
 
 export const OBJECT_KINDS = Object.keys(KIND_NOUNS) as ObjectKind[];
 
-const PUBLIC_SCHEMA = 2200;
+export const PUBLIC_SCHEMA = 2200;
 
 /** Part of the system itself. It cannot be dropped, so nothing is said to depend on it. */
 export const isPinned = (oid: Oid): boolean => oid < FIRST_UNPINNED_OID && oid !== PUBLIC_SCHEMA;

@@ -39,6 +39,14 @@ function setDefault({ change, relation, command }: Action): void {
 function setExpression({ change, relation, command }: Action<Table>): void {
   const column = lookupColumn(relation, command.name);
   if (!column.generated) throw wrongState(`${subjectOf(relation, column)} is not a generated column`);
+  if (
+    column.generated === 'virtual' &&
+    constraintsOf(change.catalog, relation.oid).some(({ form }) => form === 'check')
+  ) {
+    const message =
+      'ALTER TABLE / SET EXPRESSION is not supported for virtual generated columns in tables with check constraints';
+    throw new PgError('feature_not_supported', message);
+  }
   if (column.generated === 'stored')
     change.rows.rewrite(relation, REWRITE_REASON.defaultValue).regenerated.add(column.attnum);
   storeDefault(
