@@ -132,7 +132,7 @@ export class DropPlan {
     const known = this.reached.get(key);
     known?.reasons.add(reason);
     if (known) return;
-    if (isPinned(address.oid) && address.kind !== 'largeObject') {
+    if (this.isBuiltIn(address) && address.kind !== 'largeObject') {
       throw stillNeeded(`cannot drop ${this.describe(address)} because it is required by the database system`);
     }
     const dependencies = this.ownDependencies(address);
