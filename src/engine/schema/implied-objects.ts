@@ -79,8 +79,7 @@ function toastSchemaOf(catalog: Catalog, { persistence, namespace }: Relation): 
   return catalog.named('namespace', name)[0]?.oid ?? TOAST_SCHEMA;
 }
 
-/** The TOAST table and its index, or nothing. */
-export function toastRelationsOf(catalog: Catalog, relation: Relation): Relation[] {
+function describeToast(catalog: Catalog, relation: Relation): Relation[] {
   const oid = toastTableOid(catalog, relation);
   if (oid < FIRST_SLOT_OID) return [];
   const { owner, persistence, tablespace, toastOptions: options } = relation;
@@ -128,6 +127,16 @@ export function toastRelationsOf(catalog: Catalog, relation: Relation): Relation
   return [table, index];
 }
 
+const toastRelations = new WeakMap<Relation, readonly Relation[]>();
+
+/** The TOAST table and its index, or nothing. */
+export function toastRelationsOf(catalog: Catalog, relation: Relation): readonly Relation[] {
+  if (!('storage' in relation) || relation.form === 'index') return [];
+  const relations = toastRelations.get(relation) ?? describeToast(catalog, relation);
+  toastRelations.set(relation, relations);
+  return relations;
+}
+
 /** The table whose long values a TOAST table would hold. */
 export const toastedTableOid = (toastTable: Oid): Oid => sourceOf(toastTable);
 
@@ -142,7 +151,7 @@ function copyOid(key: ForeignKey, partition: Table): Oid {
 
 /** For a foreign key that refers to a partitioned table: a copy that refers to each partition, at every level. */
 export function referencedPartitionCopies(catalog: Catalog, key: Constraint): ForeignKey[] {
-  if (key.form !== 'foreignKey' || key.parent) return [];
+  if (key.form !== 'foreignKey' || key.parent || childrenOf(catalog, key.referencedTable).length === 0) return [];
   const copies: ForeignKey[] = [];
   let suffix = 0;
   function freeName(): string {
@@ -257,18 +266,25 @@ function checkTriggers(catalog: Catalog, table: Table, constraint: Constraint): 
   return [{ ...trigger, name, events: ['insert', 'update'], parent: undefined }];
 }
 
-export function internalTriggersOf(catalog: Catalog, oid: Oid): Trigger[] {
-  const table = catalog.find('relation', oid);
-  if (table?.form !== 'table') return [];
+function describeTriggers(catalog: Catalog, table: Table): Trigger[] {
   const isEnforced = ({ enforced }: Constraint) => enforced;
   return [
     ...keysReferringTo(catalog, table)
       .filter(isEnforced)
       .flatMap((key) => actionTriggers(catalog, table, key)),
-    ...constraintsOf(catalog, oid)
+    ...constraintsOf(catalog, table.oid)
       .filter(isEnforced)
       .flatMap((constraint) => checkTriggers(catalog, table, constraint)),
   ].sort((left, right) => left.oid - right.oid);
+}
+
+export function internalTriggersOf(catalog: Catalog, oid: Oid): readonly Trigger[] {
+  const table = catalog.find('relation', oid);
+  if (table?.form !== 'table') return [];
+  const known = catalog.derive(describeTriggers, () => new Map<Oid, Trigger[]>());
+  const triggers = known.get(oid) ?? describeTriggers(catalog, table);
+  known.set(oid, triggers);
+  return triggers;
 }
 
 function candidatesFor(catalog: Catalog, kind: ObjectKind, oid: Oid): readonly SchemaObject[] {
