@@ -147,6 +147,9 @@ cases:
       explain delete from notes;
       explain analyze delete from notes;
       rollback;
+      begin read only;
+      explain analyze create table unwritten as table notes;
+      rollback;
 
   - name: mistakes in EXPLAIN
     layer: errors

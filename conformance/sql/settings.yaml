@@ -84,6 +84,9 @@ cases:
       set role absent; rollback to s;
       set log_statement = 'all'; rollback to s;
       checkpoint; rollback to s;
+      show data_directory; rollback to s;
+      select current_setting('config_file'); rollback to s;
+      select count(*) from pg_settings where name = 'data_directory';
       reset session authorization;
       select session_user = current_user, current_setting('role');
       create function escalate() returns text language sql security definer as $$ select set_config('role', 'none', false) $$;

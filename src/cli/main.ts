@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
+import { packageVersion } from '../package-root.ts';
 import { UserError } from '../user-error.ts';
 import { addMinimizeCommand } from './minimize.ts';
 import { addMirrorCommand } from './mirror.ts';
@@ -13,6 +14,7 @@ const COULD_NOT_RUN = 2;
 
 const program = new Command('pgparity')
   .description('Measures whether a server behaves like PostgreSQL for the clients that you use.')
+  .version(packageVersion())
   .exitOverride();
 
 // Each command's file declares its flags and imports its implementation only when it runs.

@@ -10,7 +10,13 @@ import type { Relation } from './relation.ts';
 
 export type OwnedObject = Extract<SchemaObject, Owned>;
 
-export const PREDEFINED_ROLE = { databaseOwner: 6171, readAllData: 6181, writeAllData: 6182, maintain: 6337 } as const;
+export const PREDEFINED_ROLE = {
+  readAllSettings: 3374,
+  databaseOwner: 6171,
+  readAllData: 6181,
+  writeAllData: 6182,
+  maintain: 6337,
+} as const;
 
 /** In the order that an ACL prints them. */
 export const PRIVILEGE_NAMES: Readonly<Record<string, string>> = {

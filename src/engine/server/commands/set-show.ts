@@ -60,7 +60,7 @@ export const settingCommands: Commands = {
           ? session.settings
               .listed()
               .map(({ definition, current }) => [definition.name, current.text, definition.category ?? null])
-          : [[session.settings.get(name)]];
+          : [[session.settings.show(name)]];
       return { command: 'SHOW', output: { columns: showColumns(session, name), rows: streamOf(rows) } };
     },
     *describe({ name = '' }, { session }) {

@@ -81,7 +81,7 @@ export const sessionInfoFunctions: FunctionFamily = {
   pg_last_xact_replay_timestamp: () => null,
 
   current_setting: ofSession(({ settings }, name: string, missingOk?: boolean) =>
-    missingOk && !settings.find(name) ? null : settings.get(name),
+    missingOk && !settings.find(name) ? null : settings.show(name),
   ),
   set_config: ofSession(setConfig),
   pg_settings_get_flags: ofSession(({ settings }, name: string) => {

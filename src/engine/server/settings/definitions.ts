@@ -14,6 +14,8 @@ export interface SettingDefinition {
   readonly maximum?: number;
   readonly choices?: readonly string[];
   readonly flags?: readonly string[];
+  /** Only members of pg_read_all_settings may see it. */
+  readonly restricted?: boolean;
 }
 
 export const SERVER_VERSION = '18.0';

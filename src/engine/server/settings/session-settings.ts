@@ -5,7 +5,7 @@
 import { PgError } from '../../errors.ts';
 import type { Settings } from '../../runtime/session.ts';
 import type { IsolationLevel } from '../../runtime/transaction.ts';
-import { isSuperuser } from '../../schema/privileges.ts';
+import { hasPrivilegesOf, isSuperuser, PREDEFINED_ROLE } from '../../schema/privileges.ts';
 import { SETTING_CHECKS, type SettingsOwner } from './checks.ts';
 import { customSetting, hasFlag, type SettingDefinition, settingDefinitions, settingKey } from './definitions.ts';
 import { initialValue, parseValue, type SettingValue, textValue } from './values.ts';
@@ -99,6 +99,19 @@ export class SessionSettings implements Settings {
     return (this.byName.get(name) ?? this.setting(name)).current.text;
   }
 
+  /** `get` on a user's behalf. */
+  show(name: string): string {
+    const { definition, current } = this.setting(name);
+    if (this.mayExamine(definition)) return current.text;
+    throw new PgError('insufficient_privilege', `permission denied to examine "${definition.name}"`, {
+      detail: 'Only roles with privileges of the "pg_read_all_settings" role may examine this parameter.',
+    });
+  }
+
+  private mayExamine({ restricted }: SettingDefinition): boolean {
+    return !restricted || hasPrivilegesOf(this.owner.catalog, this.owner.currentUser, PREDEFINED_ROLE.readAllSettings);
+  }
+
   isOn(name: string): boolean {
     return this.number(name) === 1;
   }
@@ -125,7 +138,7 @@ export class SessionSettings implements Settings {
   listed(): Setting[] {
     const definitions = [...settingDefinitions().values()];
     return definitions.flatMap((definition) =>
-      hasFlag(definition, 'NO_SHOW_ALL') ? [] : this.setting(definition.name),
+      hasFlag(definition, 'NO_SHOW_ALL') || !this.mayExamine(definition) ? [] : this.setting(definition.name),
     );
   }
 
