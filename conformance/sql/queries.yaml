@@ -191,6 +191,8 @@ cases:
       select id from t where ctid = (select ctid from t where id = 77);
       select count(*) from (select c from t order by c desc fetch first 31 rows with ties) s;
       select id from t order by id using > limit null offset 2998;
+      select v from unnest(array['abcdefgz', 'abcdefga', 'é2', 'ä9', '😀', 'ｚ', '', null, 'ab', 'aé', 'aäz']) v order by v collate "C";
+      select v from unnest(array['abcdefgz', 'abcdefga', 'é2', 'ä9', '', null, null, 'ab']) v order by v collate "C" desc nulls last;
       select id from t limit -1;
       select id from t offset -1;
       select 1 / (id - id) from t limit 0;

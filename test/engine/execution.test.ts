@@ -60,7 +60,7 @@ t.test('a query that holds more than its limit fails, and one that streams does 
 });
 
 t.test('names and values never become code', async (t) => {
-  const hostile = '`${process.exit(1)}`;\n*/ }); throw 1; //';
+  const hostile = '`"\'; process.exit(1);\n*/ }); throw 1; //';
   const name = client.escapeIdentifier(hostile);
   const sql = `select ${name} from (values (${client.escapeLiteral(hostile)})) ${name} (${name}) group by 1 order by 1`;
   t.equal(await client.value(sql), hostile);

@@ -1,20 +1,39 @@
 /** Sorting and LIMIT. */
+
 import type { Expression, OrderedExpression } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
+import { TYPE } from '../facts/oids.ts';
+import { keyDomain } from '../plan/equality.ts';
 import type { Operator, OperatorOf } from '../plan/operators.ts';
 import { neededBelow } from '../plan/prune-columns.ts';
 import { rowComparator, valueComparator } from '../runtime/operators/comparators.ts';
 import { compareFixed } from '../runtime/operators/fixed-scale.ts';
 import { Sorter } from '../runtime/operators/sorter.ts';
+import { prefixRank } from '../runtime/operators/text-prefix.ts';
 import type { Int64 } from '../types/datum.ts';
+import { compareCodePoints } from '../types/text/characters.ts';
+import { collatorOf } from '../types/text/collation.ts';
 import type { Compiler, Consume, Request } from './compiler.ts';
 import { RowStore, StoredValues } from './row-store.ts';
-import type { Scope, Value } from './scope.ts';
+import { notNull, type Scope, type Value } from './scope.ts';
 import { comparesNatively, datumOf, rowOf } from './values.ts';
 
 export interface StoredKey {
   readonly key: OrderedExpression;
   readonly values: StoredValues;
+  /** Numbers that are compared first. Null has one that puts it in its place. */
+  readonly ranks?: StoredValues;
+}
+
+function sortsByCodePoint({ session, catalog }: Compiler, { expression, operator }: OrderedExpression): boolean {
+  if (operator !== undefined || keyDomain(catalog, expression.type) !== TYPE.text || expression.collation === 0)
+    return false;
+  return collatorOf(session, expression.collation).compare === compareCodePoints;
+}
+
+function rankOf({ code }: Compiler, { descending, nullsFirst }: OrderedExpression, text: Value): Value {
+  const rank = `${descending ? '0 - ' : ''}${code.slot(prefixRank)}(${text.code})`;
+  return notNull(code.constant(`${text.code} === null ? ${nullsFirst ? '-' : ''}Number.MAX_SAFE_INTEGER : ${rank}`));
 }
 
 function orderOfValues(compiler: Compiler, key: OrderedExpression, left: Value, right: Value): string {
@@ -34,7 +53,11 @@ export function emitComparator(compiler: Compiler, keys: readonly StoredKey[]): 
   const { code } = compiler;
   const name = code.name('compare');
   const body = () => {
-    for (const { key, values } of keys) {
+    for (const { key, values, ranks } of keys) {
+      if (ranks) {
+        const [first, second] = [ranks.read('left').code, ranks.read('right').code];
+        code.line(`if (${first} !== ${second}) return ${first} < ${second} ? -1 : 1;`);
+      }
       const [left, right] = [values.read('left'), values.read('right')];
       const nullOrder = key.nullsFirst ? -1 : 1;
       const ofNulls = `${left.code} === null ? (${right.code} === null ? 0 : ${nullOrder}) : ${right.code} === null ? ${-nullOrder} : `;
@@ -62,15 +85,21 @@ interface SortedInput {
 export function sortInput(compiler: Compiler, request: Request, { plan, keys, bound = '', onEntry }: SortedInput) {
   const { code } = compiler;
   const rows = new RowStore(compiler, plan.input, request.needed);
-  const stored = keys.map((key): StoredKey => ({ key, values: new StoredValues(compiler) }));
+  const stored = keys.map(
+    (key, position): StoredKey => ({
+      key,
+      values: new StoredValues(compiler),
+      ranks: position === 0 && sortsByCodePoint(compiler, key) ? new StoredValues(compiler) : undefined,
+    }),
+  );
   const [sorter, setUp] = [compiler.hoist(undefined, 'undefined', 'sorter'), code.section()];
   const store = (scope: Scope) => {
     const entry = code.constant(`${sorter}.vacant`, 'entry');
-    for (const { key, values } of stored) {
-      values.write(
-        entry,
-        key.operator === undefined ? compiler.value(key.expression, scope) : datumOf(compiler, key.expression, scope),
-      );
+    for (const { key, values, ranks } of stored) {
+      const value =
+        key.operator === undefined ? compiler.value(key.expression, scope) : datumOf(compiler, key.expression, scope);
+      values.write(entry, value);
+      ranks?.write(entry, rankOf(compiler, key, value));
     }
     code.when(`${sorter}.accept()`, () => {
       rows.write(entry, scope);

@@ -7,6 +7,8 @@ import { bindAggregate } from './call-site.ts';
 import { rowComparator } from './comparators.ts';
 import { type Comparator, quicksort } from './quicksort.ts';
 
+const ROWS_BETWEEN_PAUSES = 1024;
+
 /** An aggregate with ORDER BY, DISTINCT or WITHIN GROUP. A group's rows are kept, each its arguments and then `keys`. */
 export class OrderedAggregate {
   readonly keys: readonly OrderedExpression[];
@@ -31,6 +33,7 @@ export class OrderedAggregate {
     yield* quicksort(this.session, rows, this.compare);
     let state = aggregator.start();
     for (let position = 0; position < rows.length; position++) {
+      if (position % ROWS_BETWEEN_PAUSES === ROWS_BETWEEN_PAUSES - 1 && this.session.shouldYield()) yield;
       if (call.distinct && position > 0 && this.compare(rows[position - 1], rows[position]) === 0) continue;
       const args = rows[position].slice(0, call.args.length);
       if (!aggregator.skipsNulls || !args.includes(null)) state = aggregator.add(state, ...(args as never[]));
