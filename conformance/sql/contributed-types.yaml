@@ -39,3 +39,23 @@ cases:
       create trigger stamp before update on notes for each row execute function moddatetime(changed);
       insert into notes values ('a');
       update notes set body = 'b' returning changed = now();
+
+  - name: intarray and crosstab
+    steps: |
+      create extension intarray;
+      select sort('{3,1,2}'), sort('{3,1,2}', 'DESC'), uniq('{1,1,2,1}'), idx('{5,6}', 6), # '{1,2}'::int[], intset(4);
+      select subarray('{1,2,3,4}', 2, 2), subarray('{1,2,3,4}', -2), subarray('{1,2,3,4}', 0, -1), subarray('{1}', 5);
+      select a && b, a @> b, a + b, a + 7, a - b, a - 3, a | b, a | 0, a & b from (values ('{3,1,3}'::int[], '{3,2}'::int[])) lists (a, b);
+      select '{1,null}'::int[] @> '{1}';
+      create extension tablefunc;
+      create table sales (shop text, month int, amount int);
+      insert into sales values ('a', 1, 10), ('a', 2, 20), ('a', 3, 30), ('b', 2, 5), (null, 1, 1);
+      select * from crosstab('select * from sales order by 1, 2') pivot (shop text, first int, second int);
+      select * from crosstab('select * from sales order by 1', 'values (1), (2)') pivot (shop text, january int, february text);
+      select * from crosstab('select * from sales') pivot (shop text, first text);
+      select * from crosstab('select shop from sales') pivot (shop text, first text);
+      select * from crosstab('select * from sales', 'values (1), (1)') pivot (shop text, a int, b int);
+      select * from crosstab('select * from sales', 'values (1)') pivot (shop text, a int, b int);
+      select * from crosstab2('select shop, month, amount::text from sales order by 1, 2');
+      create extension pg_stat_statements;
+      drop extension pg_stat_statements;

@@ -72,3 +72,9 @@ cases:
       update documents set words = setweight(words, 'A') where body = 'dogs';
       select * from ts_stat('select words from documents');
       select * from ts_stat('select words from documents', 'a');
+
+  - name: order in system tables, whose indexes hold nothing
+    steps: |
+      select max(oid)::int, min(amname) from pg_am;
+      select max(oid)::int from pg_namespace where oid < 3000;
+      select amname from pg_am order by amname desc limit 2;

@@ -1,6 +1,6 @@
 // The objects of the contributed extensions, in the shapes of the built-in ones. They are created in a transaction
 // that is rolled back, and their OIDs are counted from the first user OID so that the files do not vary.
-import { schemaQueries } from './schema-queries.js';
+import { compositesQuery, schemaQueries } from './schema-queries.js';
 
 const EXTENSIONS = [
   'btree_gin',
@@ -8,10 +8,13 @@ const EXTENSIONS = [
   'citext',
   'fuzzystrmatch',
   'hstore',
+  'intarray',
   'ltree',
   'moddatetime',
+  'pg_stat_statements',
   'pg_trgm',
   'pgcrypto',
+  'tablefunc',
   'unaccent',
   'uuid-ossp',
 ];
@@ -25,19 +28,30 @@ const KINDS = [
   'operator-classes',
   'text-search-templates',
   'text-search-dictionaries',
+  'composites',
 ];
 const FIRST_USER_OID = 16384;
+
+const QUERIES = { ...schemaQueries, composites: compositesQuery };
+
+/** The facts hold no views, and so not their row types either. */
+function withoutViewTypes(files) {
+  const all = files.flat();
+  const isOfView = ({ kind, relation }) => kind === 'type' && relation && !all.some(({ oid }) => oid === relation);
+  const unwanted = new Set(all.filter(isOfView).flatMap(({ oid, array }) => [oid, array]));
+  return files.map((rows) => rows.filter(({ oid }) => !unwanted.has(oid)));
+}
 
 async function createdObjects(client) {
   await client.query('begin');
   for (const name of EXTENSIONS) await client.query(`create extension "${name}"`);
   const files = [];
   for (const kind of KINDS) {
-    const { rows } = await client.query(`select * from (${schemaQueries[kind]}) facts where oid >= ${FIRST_USER_OID}`);
+    const { rows } = await client.query(`select * from (${QUERIES[kind]}) facts where oid >= ${FIRST_USER_OID}`);
     files.push(rows);
   }
   await client.query('rollback');
-  return files;
+  return withoutViewTypes(files);
 }
 
 /** Pairs of a file's name and its rows. */

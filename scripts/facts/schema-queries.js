@@ -16,6 +16,17 @@ const named = (column, names) =>
 
 const typeForms = { b: 'base', c: 'composite', d: 'domain', e: 'enum', p: 'pseudo', r: 'range', m: 'multirange' };
 
+const COLUMNS = `(select json_agg(json_strip_nulls(json_build_object('attnum', attnum, 'name', attname, 'type', atttypid::int8, 'typmod', atttypmod,
+          'collation', attcollation::int8, 'notNull', attnotnull, 'dimensions', attndims, 'local', attislocal,
+          'inheritCount', attinhcount, 'acl', ${acl('attacl')})) order by attnum)
+        from pg_attribute where attrelid = c.oid and attnum > 0)`;
+
+/** No built-in object is one, but extensions have them. */
+export const compositesQuery = `
+  select 'relation' kind, 'composite' form, c.oid, relname "name", relnamespace "namespace", relowner "owner",
+    reltype "rowType", 'permanent' persistence, ${COLUMNS} "columns"
+  from pg_class c where relkind = 'c' order by oid`;
+
 export const schemaQueries = {
   namespaces: `
     select 'namespace' kind, oid, nspname "name", nspowner "owner", ${acl('nspacl')} acl,
@@ -123,10 +134,7 @@ export const schemaQueries = {
     select 'relation' kind, 'system' form, c.oid, relname "name", relnamespace "namespace", relowner "owner",
       ${acl('relacl')} acl, relkind, relisshared shared, reltype "rowType", 'permanent' persistence,
       to_json(reloptions) "options", nullif(reltoastrelid, 0) "toastTable",
-      (select json_agg(json_strip_nulls(json_build_object('attnum', attnum, 'name', attname, 'type', atttypid::int8, 'typmod', atttypmod,
-          'collation', attcollation::int8, 'notNull', attnotnull, 'dimensions', attndims, 'local', attislocal,
-          'inheritCount', attinhcount, 'acl', ${acl('attacl')})) order by attnum)
-        from pg_attribute where attrelid = c.oid and attnum > 0) "columns"
+      ${COLUMNS} "columns"
     from pg_class c where relkind in ('r', 'v', 't') order by oid`,
   roles: `
     select 'role' kind, r.oid, rolname "name", rolsuper superuser, rolinherit "inherit", rolcreaterole "createRole",

@@ -18,6 +18,7 @@ export interface AvailableExtension {
 }
 
 const VECTOR: AvailableExtension = { name: 'vector', version: '0.8.1', relocatable: true, trusted: true };
+const FOR_SUPERUSERS = ['moddatetime', 'pg_stat_statements'];
 const MEMBER_FILES = [
   'types',
   'routines',
@@ -27,6 +28,7 @@ const MEMBER_FILES = [
   'operator-classes',
   'text-search-templates',
   'text-search-dictionaries',
+  'composites',
 ];
 
 const contributed = (): Extension[] => readFacts<Extension>('extension-extensions');
@@ -37,7 +39,7 @@ export function availableExtensions(): AvailableExtension[] {
       name,
       version,
       relocatable,
-      trusted: name !== 'moddatetime',
+      trusted: !FOR_SUPERUSERS.includes(name),
     })),
     VECTOR,
   ];

@@ -1,8 +1,10 @@
 import { eventTriggerFunctions } from '../ddl/event-trigger/functions.ts';
 import { btreeGistFunctions } from '../extensions/btree-gist.ts';
 import { citextFunctions } from '../extensions/citext/functions.ts';
+import { crosstabFunctions } from '../extensions/crosstab.ts';
 import { fuzzyMatchFunctions } from '../extensions/fuzzystrmatch.ts';
 import { hstoreFunctions } from '../extensions/hstore/functions.ts';
+import { intarrayFunctions } from '../extensions/intarray.ts';
 import { ltreeFunctions } from '../extensions/ltree/functions.ts';
 import { modificationTimeFunctions } from '../extensions/moddatetime.ts';
 import { pgcryptoFunctions } from '../extensions/pgcrypto/functions.ts';
@@ -76,6 +78,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   circleFunctions,
   citextFunctions,
   conversionFunctions,
+  crosstabFunctions,
   datetimeFunctions,
   enumFunctions,
   eventTriggerFunctions,
@@ -92,6 +95,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   indexUpkeepFunctions,
   inetFunctions,
   inRangeFunctions,
+  intarrayFunctions,
   integerFunctions,
   jsonFunctions,
   largeObjectFunctions,

@@ -79,7 +79,8 @@ function isUsable(session: Session, scan: Scan, table: Relation, index: Index): 
 function usableIndexes(session: Session, scan: Scan): Index[][] {
   const { catalog } = session;
   const [first, ...others] = scan.tables;
-  if (!first) return [];
+  // The indexes of system tables are only listed: they hold no entries, and give no order.
+  if (!first || first.form === 'system') return [];
   const usable = (table: Relation) =>
     indexesOf(catalog, table.oid).filter((index) => isUsable(session, scan, table, index));
   return usable(first).flatMap((index) => {

@@ -7,9 +7,9 @@ import { compareCodePoints } from '../../types/text/characters.ts';
 import { WEIGHT_LETTERS } from '../../types/text-search/lexeme-text.ts';
 import type { TsVector } from '../../types/text-search/vector.ts';
 import { atSite, type CallSite, type FunctionFamily, returningSet } from '../implementation.ts';
+import { rowsOfQuery } from '../query-argument.ts';
 import { defaultConfiguration } from './analysis.ts';
 import { lexize, lexizerOf } from './dictionaries.ts';
-import { rowsOfQuery } from './source-query.ts';
 import { TOKEN_DESCRIPTIONS, TOKEN_TYPES, tokenId, tokensOf } from './tokenizer.ts';
 
 const recordOf = ({ resultFields: fields }: CallSite, values: Datum[]) => ({ type: TYPE.record, values, fields });

@@ -11,7 +11,7 @@ import {
   treeOf,
 } from '../../types/text-search/query-tree.ts';
 import { type FunctionFamily, waiting } from '../implementation.ts';
-import { rowsOfQuery } from './source-query.ts';
+import { rowsOfQuery } from '../query-argument.ts';
 
 const canonical = (tree: QueryTree): QueryTree => sortedTree(flatTree(tree));
 
