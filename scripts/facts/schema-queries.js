@@ -55,6 +55,7 @@ export const schemaQueries = {
         select json_agg(json_strip_nulls(json_build_object('name', nullif(proargnames[n], ''), 'type', type::int8,
           'mode', coalesce(proargmodes[n], 'i'), 'defaultLiteral', pg_get_function_arg_default(p.oid, n::int))))
         from unnest(coalesce(proallargtypes, proargtypes::oid[])) with ordinality a(type, n)) end parameters,
+      case when proargmodes is not null and proallargtypes is null then true end "omitsAllTypes",
       provariadic "variadic", prorettype "resultType", proretset "returnsSet", proisstrict "strict",
       provolatile volatility, proparallel "parallel", proleakproof "leakproof", prosecdef "securityDefiner",
       procost "cost", prorows "rows", prosupport::oid "support", prolang "language",

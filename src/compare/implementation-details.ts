@@ -14,9 +14,9 @@ export interface Detail {
   /**
    * `shape`, the default, compares only whether the value is NULL and whether it is a number. `prose` excuses text
    * that the session did not write, `system-row` a row about pg_catalog or information_schema, and `version` all but
-   * the major version.
+   * the major version. `column-version` excuses only the entry `pg_attver` in a list of options.
    */
-  readonly treatment?: 'shape' | 'prose' | 'system-row' | 'version';
+  readonly treatment?: 'shape' | 'prose' | 'system-row' | 'version' | 'column-version';
 }
 
 const names = (text: string) => text.trim().split(/\s+/);
@@ -39,6 +39,7 @@ export const IMPLEMENTATION_DETAILS: readonly Detail[] = [
       'ctid relfilenode relpages reltuples relallvisible relallfrozen reltoastrelid relfrozenxid relminmxid datfrozenxid datminmxid log_cnt system_identifier',
     ),
   },
+  { reason: 'physical storage', treatment: 'column-version', columns: ['attoptions'] },
   {
     reason: 'transaction and process numbers',
     functions: names(

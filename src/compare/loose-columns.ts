@@ -38,6 +38,10 @@ export function majorVersion(text: Cell): string | undefined {
   return /^(?:PostgreSQL )?\d\d?/.exec(text ?? '')?.[0];
 }
 
+/** PostgreSQL keeps a position in its log among each column's options. Without it, the list may be empty or null. */
+const withoutColumnVersion = (options: Cell): string =>
+  (options ?? '').replace(/pg_attver=\d+(, ?)|(, ?)?pg_attver=\d+/, '').replace(/^\{\}$/, '');
+
 function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): ColumnRule {
   const anything: Loose = { reason, accepts: () => true };
   return (cell, row) => {
@@ -52,6 +56,10 @@ function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): Col
       case 'version':
         return majorVersion(cell)
           ? { reason, accepts: (other) => majorVersion(other) === majorVersion(cell) }
+          : undefined;
+      case 'column-version':
+        return cell.includes('pg_attver=')
+          ? { reason, accepts: (other) => withoutColumnVersion(other) === withoutColumnVersion(cell) }
           : undefined;
       default:
         return treatment satisfies never;

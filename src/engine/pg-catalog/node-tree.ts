@@ -8,8 +8,9 @@ import type { Expression } from '../bound/expression.ts';
 import type { PartitionBound, RuleAction } from '../schema/relation.ts';
 import type { Datum } from '../types/datum.ts';
 
+/** A string in a list is SQL text, which is all that is known of a built-in routine's defaults. */
 export type NodeTree =
-  Expression | readonly Expression[] | PartitionBound | { readonly statements: readonly RuleAction[] };
+  Expression | readonly (Expression | string)[] | PartitionBound | { readonly statements: readonly RuleAction[] };
 
 /** What a column holds where it may not be null and there is no tree. */
 export const NO_TREE = '<>';

@@ -56,6 +56,11 @@ class Collector {
     return new Collector(this.catalog, { ...this.from, ...part }, this.found);
   }
 
+  /** pg_depend repeats a dependency that separate clauses of one object share. */
+  separately(): Collector {
+    return this.within({});
+  }
+
   add(type: DependencyType, kind: ObjectKind, oid: Oid | undefined, attnum?: number): void {
     if (!oid || isPinned(oid)) return;
     const { from } = this;
@@ -131,7 +136,7 @@ function collectIndex(collector: Collector, index: Index): void {
     collectKeyPart(collector, key);
     if (key.expression.kind !== 'column') collector.tree(key.expression, index.table, 'auto');
   }
-  collector.tree(index.predicate, index.table, 'auto');
+  collector.separately().tree(index.predicate, index.table, 'auto');
 }
 
 function collectRelation(collector: Collector, relation: Relation): void {
@@ -193,7 +198,7 @@ function collectTrigger(collector: Collector, trigger: Trigger): void {
   collector.add('auto', 'relation', trigger.constraintFrom);
   collector.partitionOf('trigger', trigger.parent, trigger.table);
   for (const attnum of trigger.updateAttnums) collector.add('normal', 'relation', trigger.table, attnum);
-  collector.tree(trigger.when, trigger.table);
+  collector.separately().tree(trigger.when, trigger.table);
 }
 
 function collectType(collector: Collector, type: Type): void {
@@ -276,7 +281,7 @@ function collectAuxiliary(collector: Collector, object: AuxiliaryObject): void {
       collector.add('auto', 'relation', object.table);
       collector.add('auto', 'namespace', object.schema);
       for (const attnum of object.attnums ?? []) collector.add('normal', 'relation', object.table, attnum);
-      collector.tree(object.filter, object.table);
+      collector.separately().tree(object.filter, object.table);
       break;
     case 'statistics':
       collector.columns('auto', object.table, object.attnums);
@@ -320,13 +325,13 @@ function collect(collector: Collector, object: SchemaObject): void {
       break;
     case 'rule':
       collector.add('auto', 'relation', object.table);
-      collector.tree(object.condition, object.table);
+      collector.separately().tree(object.condition, object.table);
       collector.tree(object.actions, object.table);
       break;
     case 'policy':
       collector.add('auto', 'relation', object.table);
       collector.tree(object.using, object.table);
-      collector.tree(object.check, object.table);
+      collector.separately().tree(object.check, object.table);
       break;
     case 'operator':
       collector.uses('namespace', object.namespace);

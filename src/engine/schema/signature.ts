@@ -104,6 +104,8 @@ export interface Routine extends InNamespace {
   readonly argumentTypes: readonly Oid[];
   /** All parameters. Absent if they are just `argumentTypes`, without names, modes or defaults. */
   readonly parameters?: readonly Parameter[];
+  /** A few variadic built-ins have `proargmodes` but no `proallargtypes`. */
+  readonly omitsAllTypes?: boolean;
   /** The element type of the variadic parameter; 0 for none. */
   readonly variadic: Oid;
   readonly resultType: Oid;

@@ -65,7 +65,9 @@ function treeText(session: Session, tree: NodeTree, relation: Oid, pretty = fals
   if (relation !== 0 && !table) return null;
   if ('statements' in tree) throw new PgError('invalid_parameter_value', 'input is a query rather than an expression');
   if (!('kind' in tree))
-    return tree.map((expression) => deparseExpression(session, expression, { table, pretty })).join(', ');
+    return tree
+      .map((item) => (typeof item === 'string' ? item : deparseExpression(session, item, { table, pretty })))
+      .join(', ');
   if ('type' in tree) return deparseExpression(session, tree, { table, pretty });
   return table?.form === 'table'
     ? partitionBoundText(session, getTable(session.catalog, table.parents[0]), tree)

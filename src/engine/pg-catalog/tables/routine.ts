@@ -1,5 +1,4 @@
 import { inputParameters } from '../../binder/routine-match.ts';
-import { constant } from '../../bound/build.ts';
 import { TYPE } from '../../facts/oids.ts';
 import type { Parameter, Routine } from '../../schema/signature.ts';
 import { namedObjects, objectByOid, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
@@ -32,7 +31,7 @@ const pg_proc = systemTable(namedObjects('routine', 'proname'), {
   pronargdefaults: (routine) => defaulted(routine).length,
   prorettype: ({ resultType }) => resultType,
   proargtypes: ({ argumentTypes }) => oidvector(argumentTypes),
-  proallargtypes: (routine) => oidArray(withModes(routine)?.map(({ type }) => type)),
+  proallargtypes: (routine) => (routine.omitsAllTypes ? null : oidArray(withModes(routine)?.map(({ type }) => type))),
   proargmodes: (routine) =>
     arrayOrNull(
       TYPE.char,
@@ -41,9 +40,7 @@ const pg_proc = systemTable(namedObjects('routine', 'proname'), {
   proargnames: ({ parameters }) =>
     parameters?.some(({ name }) => name) ? textArray(parameters.map(({ name }) => name ?? '')) : null,
   proargdefaults(routine) {
-    const values = defaulted(routine).map(
-      (parameter) => parameter.default ?? constant(parameter.defaultLiteral ?? null, TYPE.unknown),
-    );
+    const values = defaulted(routine).map((parameter) => parameter.default ?? parameter.defaultLiteral);
     return values.length > 0 ? values : null;
   },
   protrftypes: null,
