@@ -63,6 +63,13 @@ cases:
       update item set name = 'x';
       insert into item (price) values (20);
       delete from item;
+      reset role;
+      drop policy low on item;
+      create policy seen on item for select using (price < 10);
+      create policy added on item for insert with check (true);
+      create policy changed on item for update using (true);
+      set role rewriting_clerk;
+      insert into item values (1, 'pen', 2) on conflict on constraint item_pkey do update set price = 20;
       set row_security = off;
       select id from item;
       reset role;

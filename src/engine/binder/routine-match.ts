@@ -115,9 +115,3 @@ export function matchRoutines(
   const exact = call.types.includes(TYPE.unknown) ? [] : exactMatches(candidates, call);
   return exact.length > 0 ? exact : bestCandidates(session.catalog, candidates, call.types);
 }
-
-export function resolveRoutine(session: Session, call: CallShape): RoutineMatch {
-  const matches = matchRoutines(session, call);
-  if (matches.length !== 1) throw noSingleRoutine(session, call, matches.length);
-  return matches[0];
-}

@@ -18,7 +18,6 @@ import { createType, freeTypeName, ioRoutines, type Place } from './type/new-typ
 
 export const MAXIMUM_COLUMNS = 1600;
 export const PG_TOAST: Oid = 99;
-export const DEFAULT_TABLESPACE: Oid = 1663;
 export const GLOBAL_TABLESPACE: Oid = 1664;
 
 export interface RelationPlace extends Place {

@@ -82,7 +82,8 @@ export class Expansion {
 
   /** A constraint that ON CONFLICT names reads its columns, as a list of them would. */
   private readArbiterKeys({ target, onConflict }: Insert): void {
-    const { catalog, access } = this.rewriting;
+    const { catalog, access, readTargets } = this.rewriting;
+    readTargets.add(target.id);
     const indexes = indexesOf(catalog, target.relation).filter(({ oid }) => onConflict?.arbiters?.includes(oid));
     const keys = indexes.flatMap((index) => index.keys);
     const selected = new Set(keys.flatMap(({ expression }) => [...attnumsOf(expression, OWN_ROW)]));

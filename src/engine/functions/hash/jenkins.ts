@@ -71,5 +71,4 @@ export function bytesOfInt64(value: Int64): Uint8Array {
   return bytesOfUint32(Number(BigInt.asIntN(32, BigInt(value))) ^ (high >= 0 ? high : ~high));
 }
 
-export const hashUint32 = (word: number): number => hashBytes(bytesOfUint32(word));
 export const hashUint32Extended = (word: number, seed: Int64): Int64 => hashBytesExtended(bytesOfUint32(word), seed);
