@@ -121,6 +121,9 @@ cases:
       table l intersect table r;
       select column2 from l union select column2 from r order by 1 desc nulls last;
       select from l union select from r;
+      select 1 union select 1 union all select 1 union all (select 1 union select 1);
+      select 1 union all select 1 union select 1 union (select distinct on (n) n % 2 from generate_series(1, 4) n);
+      select 1 union all select 2 union all select 2.5 union all (select 3 union all select 3 limit 1);
       select from l except all select from r;
       select 1 union all select 2 union all select 3 union all select 4 union all select 5 union all select 6 union all select 1 / (n - 1) from generate_series(1, 1) n limit 6;
       select count(*) from (select distinct v from (values (0.0::float8), ('-0'), ('NaN'), ('NaN'), (null), (null)) t (v)) s;

@@ -5,10 +5,19 @@ import { type Column, type Columns, type Computed, isColumn, overlaps } from '..
 import { rejectsNulls } from '../plan/nulls.ts';
 import { type Branch, filtered, type Join, type Operator } from '../plan/operators.ts';
 import { columnsOf, isLeakproof, isVolatile, outputsOf } from '../plan/properties.ts';
-import { hasSubplan, mapInputs, mapNestedPlans, substitute } from '../plan/traverse.ts';
+import { hasSubplan, mapInputs, mapNestedPlans, type Substitution, substitute } from '../plan/traverse.ts';
 import type { Catalog } from '../schema/catalog.ts';
 
 const SUBPLAN_COST = 1000;
+/** Through layers of views that each repeat a column, a condition would grow exponentially. */
+const MAX_GROWTH = 500;
+
+function sizeOf(expression: Expression, definitions?: Substitution): number {
+  const definition = isColumn(expression) && definitions?.get(expression);
+  return definition
+    ? sizeOf(definition)
+    : operandsOf(expression).reduce((size, operand) => size + sizeOf(operand, definitions), 1);
+}
 
 export function split<T>(items: readonly T[], test: (item: T) => boolean): [T[], T[]] {
   const parts: [T[], T[]] = [[], []];
@@ -139,7 +148,9 @@ export class Pushdown {
     const [moving, kept] = split(
       conditions,
       (condition) =>
-        !overlaps(columnsOf(condition), blocked) && !(changesRowCount && isVolatile(this.catalog, condition)),
+        !overlaps(columnsOf(condition), blocked) &&
+        !(changesRowCount && isVolatile(this.catalog, condition)) &&
+        sizeOf(condition, definitions) - sizeOf(condition) <= MAX_GROWTH,
     );
     return this.intoInput(
       plan,

@@ -215,6 +215,16 @@ export function translateOperand(translation: Translation, operand: SetOperand):
   return { plan, outputs: operand.outputs.map(translation.expression) };
 }
 
+/** The branches of a union within a union, so that a long chain is one operator. An outer UNION does an inner one's work. */
+function flattened(branch: Branch, keepsDuplicates: boolean): readonly Branch[] {
+  let { plan } = branch;
+  while (plan.kind === 'map' && plan.computed.length === 0) plan = plan.input;
+  const isDistinctUnion = plan.kind === 'distinct' && plan.input.kind === 'append' && plan.keys === plan.input.columns;
+  const union = plan.kind === 'distinct' && isDistinctUnion && !keepsDuplicates ? plan.input : plan;
+  if (union.kind !== 'append' || union.columns.length !== branch.outputs.length) return [branch];
+  return union.columns.every((column, position) => column === branch.outputs[position]) ? union.branches : [branch];
+}
+
 function translateSetOperation(translation: Translation, range: SetOperationRange): Planned {
   const columns = columnsFor(range);
   const branches = [range.left, range.right].map((operand) => translateOperand(translation, operand));
@@ -222,6 +232,6 @@ function translateSetOperation(translation: Translation, range: SetOperationRang
   translation.features.setOperations = true;
   if (operation !== 'union')
     return { plan: { kind: 'setOperation', operation, all, columns, branches }, outputs: columns };
-  const input: Operator = { kind: 'append', columns, branches };
+  const input: Operator = { kind: 'append', columns, branches: branches.flatMap((branch) => flattened(branch, all)) };
   return { plan: all ? input : { kind: 'distinct', input, keys: columns }, outputs: columns };
 }
