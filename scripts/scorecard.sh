@@ -13,7 +13,7 @@ score() {
 
 score engine 'pgparity engine'
 score postgres-15 'PostgreSQL 15' --candidate 'exec:exec scripts/clients/debian-postgres.sh {port}'
-score pglite PGlite --candidate 'exec:exec node_modules/.bin/pglite-server --port {port} --max-connections 20' --in-place --timeout 3
+score pglite PGlite --candidate 'exec:exec node_modules/.bin/pglite-server --port {port}' --in-place --timeout 3
 
 node dist/cli.js report "$out/engine" "$out/postgres-15" "$out/pglite" --out reports
 cp "$out/engine/badge.svg" reports/

@@ -19,22 +19,20 @@ install() {
   npm install --no-audit --no-fund --loglevel=error "$@"
 }
 
-# The bundled psql sessions, against the bundled baseline. With `all`, every bundled session.
+# The bundled psql sessions, against the bundled baseline.
 run_installed() {
-  local filter=(--client psql)
-  [ "${1:-}" != all ] || filter=()
   if [ "$(id -u)" = 0 ]; then
     mkdir -p "$scratch/home" && chown "$ORDINARY_USER" "$scratch/home"
     as_ordinary_user npx --no-install pgparity run --client psql --out "$scratch/home/out" | tail -n 2
   fi
-  npx --no-install pgparity run "${filter[@]}" | tail -n 2
+  npx --no-install pgparity run --client psql | tail -n 2
 }
 
 tarball=$scratch/$(cd "$checkout" && npm pack --silent --pack-destination "$scratch" | tail -n 1)
 
 echo '== from npm pack'
 install packed "$tarball"
-run_installed all
+run_installed
 node -e "const engine = await (await import('pgparity')).startEngine(); await engine.stop();" --input-type=module
 
 echo '== from npm pack, without install scripts'

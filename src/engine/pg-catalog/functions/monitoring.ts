@@ -63,8 +63,6 @@ export const monitoringFunctions: FunctionFamily = {
     return '';
   }),
   // No value is compressed or stored out of line on its own.
-  pg_column_compression: () => null,
-  pg_column_toast_chunk_id: () => null,
   pg_current_logfile: () => null,
   pg_current_wal_flush_lsn: logPosition,
   pg_current_wal_insert_lsn: logPosition,
