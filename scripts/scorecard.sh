@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: npm run scorecard
-# Scores the engine, Debian's PostgreSQL server (15) and PGlite on the bundled sessions, and writes reports/.
+# Scores the engine, Debian's PostgreSQL server (15) and PGlite on the captures of real clients, and writes reports/.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 out=pgparity-out/scorecard
@@ -8,7 +8,7 @@ out=pgparity-out/scorecard
 # score FOLDER LABEL FLAG...
 score() {
   echo "== $2"
-  node dist/cli.js run --out "$out/$1" --label "$2" --min-score 0 "${@:3}" | grep '^Score'
+  node dist/cli.js run fixtures --out "$out/$1" --label "$2" --min-score 0 "${@:3}" | grep '^Score'
 }
 
 score engine 'pgparity engine'

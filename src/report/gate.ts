@@ -1,3 +1,4 @@
+import { isClientNamed } from '../suite/session.ts';
 import { type Baseline, failureKind, updatedBaseline, writeBaseline } from './baseline.ts';
 import type { Report, Score, SessionResult } from './report-schema.ts';
 import { isFailure, scoredSteps, summarise } from './score.ts';
@@ -42,11 +43,12 @@ function gateFailures(totals: Totals, { minScores = {}, baseline }: GateTerms): 
 
 function belowMinimum({ summary, layers, clients }: Totals, name: string, minimum: number): string[] {
   const scores = new Map<string, Score>([...Object.entries(clients), ...Object.entries(layers), ['overall', summary]]);
-  const score = scores.get(name);
-  if (!score) return [`there is no layer or client "${name}" in this run, only ${[...scores.keys()].join(', ')}`];
-  return 100 * score.match < minimum * scoredSteps(score)
-    ? [`the ${name} score is ${score.score}, below ${minimum}`]
-    : [];
+  const named = [...scores].filter(([own]) => isClientNamed(own, name));
+  if (named.length === 0)
+    return [`there is no layer or client "${name}" in this run, only ${[...scores.keys()].join(', ')}`];
+  return named
+    .filter(([, score]) => 100 * score.match < minimum * scoredSteps(score))
+    .map(([own, { score }]) => `the ${own} score is ${score}, below ${minimum}`);
 }
 
 /** Marks the failures that the baseline lists. */

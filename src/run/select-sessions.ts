@@ -5,7 +5,7 @@ import { packageRoot } from '../package-root.ts';
 import type { Report } from '../report/report-schema.ts';
 import { findSessions } from '../suite/find-sessions.ts';
 import { withSetup } from '../suite/script-session.ts';
-import type { Session } from '../suite/session.ts';
+import { isClientNamed, type Session } from '../suite/session.ts';
 import { readTextPieces } from '../text-file.ts';
 import { UserError } from '../user-error.ts';
 import type { Config } from './run-options.ts';
@@ -47,7 +47,7 @@ export async function selectSessions(config: Config, ownFiles: readonly (string 
       (!name?.length ||
         name.some((text) => (exactNames.has(text) ? session.id === text : session.id.includes(text)))) &&
       (!tag?.length || tag.some((text) => session.tags.includes(text))) &&
-      (!client?.length || client.some((text) => session.client.toLowerCase() === text.toLowerCase())),
+      (!client?.length || client.some((text) => isClientNamed(session.client, text))),
   );
   const chosen = shardOf(wanted, shard);
   const leftOut = new Set(all.map(({ id }) => id));

@@ -75,3 +75,8 @@ export function sqlstateOf(messages: readonly BackendMessage[]): string | undefi
   for (const message of messages) if (message.kind === 'ErrorResponse') return message.fields.C ?? '';
   return undefined;
 }
+
+/** A user may name a client with or without its version, in any case: `psql` means `psql 15.18` too. */
+export function isClientNamed(client: string, name: string): boolean {
+  return [client, client.replace(/ \d[\w.-]*$/, '')].some((form) => form.toLowerCase() === name.toLowerCase());
+}

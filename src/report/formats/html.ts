@@ -38,7 +38,7 @@ function chart(title: string, filter: string, scores: Readonly<Record<string, Sc
     ([
       name,
       score,
-    ]) => markup`<tr><th scope="row"><button type="button" data-filter="${filter}" value="${name}" title="${name}">${name}</button></th>
+    ]) => markup`<tr><th scope="row"><button type="button" class="chart-label" data-filter="${filter}" value="${name}" title="${name}">${name}</button></th>
 <td class="wide">${scoreBar(score)}</td><td class="figure"><b>${score.score.toFixed(2)}%</b></td><td class="figure quiet">of ${figure(scoredSteps(score))}</td></tr>`,
   );
   return markup`<section><h2>${title}</h2><table class="chart">${rows}</table></section>`;
