@@ -9,4 +9,5 @@ export {
   SqlSyntaxError,
   SqlTooComplexError,
 } from './parse.ts';
+export { itemsOf, type NodeOf, type NodeTag, nodeAs, nodesOf, stringNodes, stringsOf } from './read-nodes.ts';
 export { nextToken, scanSql, type Token, type TokenKind } from './scan.ts';

@@ -1,11 +1,8 @@
 import type { Node } from './nodes.ts';
-
-type KeysOf<Union> = Union extends unknown ? keyof Union : never;
-export type NodeType = KeysOf<Node>;
-export type NodeOf<Type extends NodeType> = Extract<Node, Record<Type, unknown>>[Type];
+import { type NodeOf, type NodeTag, nodesOf } from './read-nodes.ts';
 
 /** Every node of one type in a tree, outermost first. It keeps its own stack, since a tree can be very deep. */
-export function findNodes<Type extends NodeType>(tree: unknown, type: Type): NodeOf<Type>[] {
+export function findNodes<Type extends NodeTag>(tree: unknown, type: Type): NodeOf<Type>[] {
   const found: NodeOf<Type>[] = [];
   const stack = [tree];
   while (stack.length > 0) {
@@ -19,7 +16,7 @@ export function findNodes<Type extends NodeType>(tree: unknown, type: Type): Nod
 
 /** The parts of a qualified name. A `*` is left out. */
 export function nameParts(parts: readonly Node[] | undefined): string[] {
-  return (parts ?? []).flatMap((part) => ('String' in part ? [part.String.sval ?? ''] : []));
+  return nodesOf(parts, 'String').map(({ sval = '' }) => sval);
 }
 
 export function lastName(parts: readonly Node[] | undefined): string {

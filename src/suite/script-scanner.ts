@@ -131,7 +131,12 @@ export class ScriptScanner {
     const [reference, plain, literal, name] = VARIABLE.exec(this.#text) ?? [];
     const value = reference && this.variable(plain ?? literal ?? name);
     if (reference === undefined || value === undefined) return;
-    this.#replace(start, start + reference.length, literal ? quoteLiteral(value) : name ? quoteName(value) : value);
+    // The space keeps the E of an escape string from joining the word before it.
+    this.#replace(
+      start,
+      start + reference.length,
+      literal ? quoteLiteral(value).replace(/^E/, ' E') : name ? quoteName(value) : value,
+    );
   }
 
   #backslash(start: number): ScriptItem | undefined {

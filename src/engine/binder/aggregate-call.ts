@@ -1,4 +1,5 @@
 import type { FuncCall, GroupingFunc } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import { typed } from '../bound/build.ts';
 import { sameExpression, withoutImplicitCasts } from '../bound/equal.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
@@ -13,7 +14,6 @@ import { withKnownType } from './coerce.ts';
 import { commonCollation } from './collation.ts';
 import { unifyValues } from './common-type.ts';
 import { startOf } from './location.ts';
-import { bodiesOf } from './nodes.ts';
 import { orderBy, requireGroupable } from './ordering.ts';
 import { requireAllowed } from './place.ts';
 import { type CallShape, noSingleRoutine, type RoutineMatch } from './routine-match.ts';
@@ -135,7 +135,7 @@ function orderedSetArguments(
 
 function plainParts(scope: Scope, node: FuncCall, given: readonly Expression[]): AggregateParts {
   const { session } = scope;
-  const keys = bodiesOf(node.agg_order, 'SortBy').map((sortBy) => orderBy(session, scope.bind(sortBy.node), sortBy));
+  const keys = nodesOf(node.agg_order, 'SortBy').map((sortBy) => orderBy(session, scope.bind(sortBy.node), sortBy));
   if (!node.agg_distinct) return { args: given, orderBy: keys };
   const args = given.map((arg) => withKnownType(session, arg));
   const sorted = keys.map((key) => {
@@ -160,7 +160,7 @@ function plainParts(scope: Scope, node: FuncCall, given: readonly Expression[]):
 }
 
 function orderedSetParts(scope: Scope, node: FuncCall, all: readonly Expression[]): AggregateParts {
-  const sortBys = bodiesOf(node.agg_order, 'SortBy');
+  const sortBys = nodesOf(node.agg_order, 'SortBy');
   const direct = all.length - sortBys.length;
   const keys = sortBys.map((sortBy, index) => orderBy(scope.session, all[direct + index], sortBy));
   return { directArgs: all.slice(0, direct), args: keys.map((key) => key.expression), orderBy: keys };

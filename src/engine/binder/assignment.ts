@@ -1,5 +1,6 @@
 /** Storing a value into a column, or into a part of one such as `a[1].b`. */
 import type { Node, ResTarget } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import { columnOf, constant, outputColumns, placeholder, typed, typeOf } from '../bound/build.ts';
 import type { Expression, Typed } from '../bound/expression.ts';
 import type { Assignment, RelationRange } from '../bound/query.ts';
@@ -15,7 +16,6 @@ import { coerce, coerceToColumn } from './coerce.ts';
 import { bindRow } from './constructor.ts';
 import { bindSubscripts, type IndirectionStep, stepsOf } from './indirection.ts';
 import { startOf, startOfNode } from './location.ts';
-import { bodiesOf } from './nodes.ts';
 import type { Scope } from './scope.ts';
 import { bindSelectSubquery } from './subquery.ts';
 import { bindValueOrDefault } from './targets.ts';
@@ -189,7 +189,7 @@ export function bindSetClause(
   nodes: readonly Node[] | undefined,
 ): Assignment[] {
   return scope.at('update', () => {
-    const items = bodiesOf(nodes, 'ResTarget');
+    const items = nodesOf(nodes, 'ResTarget');
     const values = items.flatMap(({ val }) => {
       if (!val || !('MultiAssignRef' in val)) return bindValueOrDefault(scope, val);
       const { source, colno, ncolumns = 0 } = val.MultiAssignRef;

@@ -1,5 +1,6 @@
 /** Turns a call's arguments as written into those that its routine takes. */
-import { parseSql } from '../../sql/index.ts';
+
+import { nodesOf, parseSql } from '../../sql/index.ts';
 import type { Expression, ExpressionOf, Typed } from '../bound/expression.ts';
 import { PgError, required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -9,7 +10,6 @@ import type { Oid, RecordField } from '../types/datum.ts';
 import { coerceImplicitly } from './coerce.ts';
 import { commonCollation, resultOf } from './collation.ts';
 import { startOf } from './location.ts';
-import { bodiesOf } from './nodes.ts';
 import { arrayTypeOf, concreteType, solvePolymorphism } from './polymorphism.ts';
 import { type CallShape, outputParameters, type RoutineMatch } from './routine-match.ts';
 import type { Scope } from './scope.ts';
@@ -24,7 +24,7 @@ export interface AppliedArguments
 function defaultOf(scope: Scope, parameter: Parameter): Expression {
   if (parameter.default) return parameter.default;
   const [{ node }] = parseSql(`SELECT ${parameter.defaultLiteral}`);
-  const [target] = 'SelectStmt' in node ? bodiesOf(node.SelectStmt.targetList, 'ResTarget') : [];
+  const [target] = 'SelectStmt' in node ? nodesOf(node.SelectStmt.targetList, 'ResTarget') : [];
   return { ...scope.bind(target.val), location: undefined };
 }
 

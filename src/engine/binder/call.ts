@@ -1,15 +1,15 @@
 import type { FuncCall } from 'libpg-query';
+import { nodesOf, stringsOf } from '../../sql/index.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { findInPath, namesOf } from '../schema/search-path.ts';
+import { findInPath } from '../schema/search-path.ts';
 import { isRowType } from '../schema/type-info.ts';
 import { bindAggregateCall } from './aggregate-call.ts';
 import { applyArguments } from './call-arguments.ts';
 import { findCastPath } from './cast-path.ts';
 import { coerce, coerceArgument } from './coerce.ts';
 import { startOfNode } from './location.ts';
-import { bodiesOf } from './nodes.ts';
 import { requireAllowed } from './place.ts';
 import { selectField } from './record-fields.ts';
 import {
@@ -43,7 +43,7 @@ function argumentNamesOf(node: FuncCall): (string | undefined)[] {
 
 /** The first thing in the call that only an aggregate or a window function can have. */
 function aggregateSyntaxOf(node: FuncCall): string | undefined {
-  if (node.agg_star) return `${namesOf(node.funcname).join('.')}(*)`;
+  if (node.agg_star) return `${stringsOf(node.funcname).join('.')}(*)`;
   if (node.agg_distinct) return 'DISTINCT';
   if (node.agg_within_group) return 'WITHIN GROUP';
   if (node.agg_order) return 'ORDER BY';
@@ -120,7 +120,7 @@ export function bindCall(scope: Scope, node: FuncCall, procedure = false): Expre
   const { location } = node;
   const setCallBefore = scope.lastSetCall;
   const written = node.args?.map((arg) => ('NamedArgExpr' in arg ? arg.NamedArgExpr.arg : arg)) ?? [];
-  const ordered = node.agg_within_group ? bodiesOf(node.agg_order, 'SortBy').map((key) => key.node) : [];
+  const ordered = node.agg_within_group ? nodesOf(node.agg_order, 'SortBy').map((key) => key.node) : [];
   const args = [...written, ...ordered].map((arg) => scope.bind(arg)).filter((arg) => procedure || !isOutputSlot(arg));
   const filter =
     node.agg_filter && coerceArgument(session, scope.bindAt('filter', node.agg_filter), TYPE.bool, 'FILTER');
@@ -132,7 +132,7 @@ export function bindCall(scope: Scope, node: FuncCall, procedure = false): Expre
   const argumentNames = argumentNamesOf(node);
   const types = args.map((arg) => arg.type);
   const call = {
-    names: namesOf(node.funcname),
+    names: stringsOf(node.funcname),
     types,
     argumentNames,
     variadic: node.func_variadic,

@@ -1,6 +1,5 @@
 import type { Node, SelectStmt, SubLink } from 'libpg-query';
-import { namesOf } from '../schema/search-path.ts';
-import { bodiesOf } from './nodes.ts';
+import { nodesOf, stringsOf } from '../../sql/index.ts';
 
 /** A weak name, such as a cast's type, gives way to a strong one from inside. */
 interface Suggestion {
@@ -27,12 +26,12 @@ const FIXED_NAMES: Readonly<Record<string, string>> = {
 /** `SVFOP_CURRENT_TIME_N` is `current_time`. */
 export const sqlValueName = (operation = ''): string => operation.replace(/^SVFOP_|_N$/g, '').toLowerCase();
 
-const lastName = (nodes: readonly Node[] | undefined) => namesOf(nodes?.filter((node) => 'String' in node)).at(-1);
+const lastName = (nodes: readonly Node[] | undefined) => stringsOf(nodes?.filter((node) => 'String' in node)).at(-1);
 
 function firstColumnName(select: SelectStmt): string | undefined {
   if (select.larg) return firstColumnName(select.larg);
   if (select.valuesLists) return 'column1';
-  const [target] = bodiesOf(select.targetList, 'ResTarget');
+  const [target] = nodesOf(select.targetList, 'ResTarget');
   return target && (target.name ?? columnNameOf(target.val));
 }
 

@@ -1,8 +1,8 @@
 import type { ColumnRef } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import { placeholder } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { bindAttributeCall } from './call.ts';
 import { findColumn, findColumnIn, findItem, missingColumn, missingItem } from './name-lookup.ts';
 import { requireColumnsAllowed } from './place.ts';
@@ -19,7 +19,7 @@ const MAXIMUM_DOTTED_NAMES = 4;
 
 export function dottedNameOf({ fields = [], location }: ColumnRef): DottedName {
   const star = 'A_Star' in fields[fields.length - 1];
-  return { names: namesOf(star ? fields.slice(0, -1) : fields), star, location };
+  return { names: stringsOf(star ? fields.slice(0, -1) : fields), star, location };
 }
 
 function findInQuery(scope: Scope, { names, star, location }: DottedName): Expression | undefined {

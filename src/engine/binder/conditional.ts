@@ -1,5 +1,6 @@
 /** CASE, COALESCE, GREATEST and LEAST. */
 import type { CaseExpr, CoalesceExpr, MinMaxExpr } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import { constant, placeholder } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
@@ -8,7 +9,6 @@ import { defaultOperators } from '../schema/type-info.ts';
 import { formatType } from '../types/format-type.ts';
 import { coerceArgument, withKnownType } from './coerce.ts';
 import { unifyValues } from './common-type.ts';
-import { bodiesOf } from './nodes.ts';
 import { bindOperator } from './operator.ts';
 import type { Scope } from './scope.ts';
 
@@ -27,7 +27,7 @@ export function bindCase(scope: Scope, { arg, args, defresult, location }: CaseE
   const { session } = scope;
   return refusingSets(scope, 'CASE', () => {
     const operand = arg && withKnownType(session, scope.bind(arg));
-    const written = bodiesOf(args, 'CaseWhen').map((branch) => {
+    const written = nodesOf(args, 'CaseWhen').map((branch) => {
       const value = scope.bind(branch.expr);
       const test = operand ? bindOperator(session, ['='], [placeholder(operand), value], branch.location) : value;
       return { when: coerceArgument(session, test, TYPE.bool, 'CASE/WHEN'), result: scope.bind(branch.result) };

@@ -1,11 +1,10 @@
 /** Binds one expression node, by handing it to the file for its construct. */
 import type { BoolExpr, BooleanTest, CollateClause, Node, NullTest, ParamRef, SQLValueFunction } from 'libpg-query';
+import { type NodeOf, type NodeTag, stringsOf } from '../../sql/index.ts';
 import { BOOLEAN } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import { PgError, unsupported } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import type { NodeOf, NodeTag } from '../runtime/statement.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { isRowType, typedAs } from '../schema/type-info.ts';
 import type { Oid } from '../types/datum.ts';
 import { parseModifiers } from '../types/modifiers.ts';
@@ -51,7 +50,7 @@ function bindBooleanTest(scope: Scope, { arg, booltesttype = 'IS_TRUE', location
 function bindCollate(scope: Scope, { arg, collname, location }: CollateClause): Expression {
   const operand = scope.bind(arg);
   requireCollatable(scope.session, operand.type, location);
-  const collation = resolveCollation(scope.session, namesOf(collname), location);
+  const collation = resolveCollation(scope.session, stringsOf(collname), location);
   return { kind: 'collate', operand, location, type: operand.type, typmod: operand.typmod, collation };
 }
 

@@ -1,10 +1,10 @@
 import type { ColumnDef, Node, RangeFunction as RangeFunctionNode } from 'libpg-query';
+import { itemsOf, nodesOf, stringNodes, stringsOf } from '../../sql/index.ts';
 import { columnOf, constant, typed, typeOf } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { FunctionRange, RangeColumn, RangeFunction } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { fieldsOf, isPolymorphic, typedAs } from '../schema/type-info.ts';
 import type { RecordField } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
@@ -14,7 +14,6 @@ import { requireCollatable, resolveCollation } from './collation.ts';
 import { columnNameOf } from './column-name.ts';
 import type { BoundFromItem } from './from-relation.ts';
 import { rangeBase, rangeItem, wholeRowOf } from './name-items.ts';
-import { bodiesOf, itemsOf, nameNodes } from './nodes.ts';
 import { recordFieldsOf } from './record-fields.ts';
 import { outputParameters } from './routine-match.ts';
 import type { Scope } from './scope.ts';
@@ -28,13 +27,13 @@ interface WrittenFunction {
 /** `unnest(a, b)` stands for one `unnest` of each array. */
 function writtenFunctions(node: Node): WrittenFunction[] {
   const [call, list] = itemsOf(node);
-  const definitions = bodiesOf(itemsOf(list), 'ColumnDef');
+  const definitions = nodesOf(itemsOf(list), 'ColumnDef');
   const { funcname, args = [], func_variadic } = 'FuncCall' in call ? call.FuncCall : {};
-  if (args.length < 2 || namesOf(funcname).join() !== 'unnest' || func_variadic || definitions.length > 0) {
+  if (args.length < 2 || stringsOf(funcname).join() !== 'unnest' || func_variadic || definitions.length > 0) {
     return [{ call, definitions }];
   }
   return args.map((arg) => ({
-    call: { FuncCall: { funcname: nameNodes('pg_catalog', 'unnest'), args: [arg] } },
+    call: { FuncCall: { funcname: stringNodes(['pg_catalog', 'unnest']), args: [arg] } },
     definitions,
   }));
 }
@@ -56,7 +55,7 @@ function defineField(
     name,
     type,
     typmod,
-    collation: resolveCollation(session, namesOf(collClause.collname), collClause.location),
+    collation: resolveCollation(session, stringsOf(collClause.collname), collClause.location),
   };
 }
 
@@ -100,7 +99,7 @@ function withOuterDefinitions(
   written: readonly WrittenFunction[],
   node: RangeFunctionNode,
 ): readonly WrittenFunction[] {
-  const definitions = bodiesOf(node.coldeflist, 'ColumnDef');
+  const definitions = nodesOf(node.coldeflist, 'ColumnDef');
   if (definitions.length === 0) return written;
   const misuse = (message: string) => new PgError('syntax_error', message, { location: definitions[0].location });
   if (written.length > 1) {

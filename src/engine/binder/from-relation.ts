@@ -1,10 +1,11 @@
 /** A name in FROM: a WITH item, a transition table, or a relation. */
 import type { RangeTableSample, RangeVar } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import type { FromItem, RelationRange } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Relation } from '../schema/relation.ts';
-import { findRelation, namesOf, rangeVarNames } from '../schema/search-path.ts';
+import { findRelation, rangeVarNames } from '../schema/search-path.ts';
 import { coerceArgument } from './coerce.ts';
 import { rangeBase, rangeColumnsOf, rangeItem, relationItem } from './name-items.ts';
 import type { NameItem, Scope } from './scope.ts';
@@ -89,7 +90,7 @@ export function bindSampledItem(scope: Scope, node: RangeTableSample): BoundFrom
       },
     );
   }
-  const method = namesOf(node.method)
+  const method = stringsOf(node.method)
     .join('.')
     .replace(/^pg_catalog\./, '');
   if (method !== 'system' && method !== 'bernoulli') {

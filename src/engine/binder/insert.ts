@@ -1,4 +1,5 @@
 import type { InsertStmt, Node, OverridingKind, SelectStmt } from 'libpg-query';
+import { itemsOf, nodesOf } from '../../sql/index.ts';
 import { columnOf, subqueryRange, visibleTargets } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { Assignment, FromItem, Insert, Overriding } from '../bound/query.ts';
@@ -16,7 +17,6 @@ import {
 } from './assignment.ts';
 import { startOf } from './location.ts';
 import { bindTarget } from './modification-target.ts';
-import { bodiesOf, itemsOf } from './nodes.ts';
 import { bindOnConflict } from './on-conflict.ts';
 import { bindReturning } from './returning.ts';
 import type { Scope } from './scope.ts';
@@ -36,7 +36,7 @@ export class InsertColumns {
     private readonly written: readonly Node[] | undefined,
   ) {
     this.destinations = written
-      ? bodiesOf(written, 'ResTarget').map((item) => columnDestination(scope, relation, item))
+      ? nodesOf(written, 'ResTarget').map((item) => columnDestination(scope, relation, item))
       : liveColumns(relation).map((column) => wholeColumnDestination(scope, column));
     const repeated = written && findRepeated(this.destinations);
     if (repeated) {

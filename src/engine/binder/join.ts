@@ -1,10 +1,10 @@
 import type { JoinExpr, Node } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import { and, typed } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { Join, Target } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { coerce, coerceArgument } from './coerce.ts';
 import { unifyValues } from './common-type.ts';
 import type { BoundFromItem } from './from-relation.ts';
@@ -93,7 +93,7 @@ export function bindJoin(
 
   const usingNames = node.isNatural
     ? leftColumns.map(({ name }) => name).filter((name) => rightColumns.some((column) => column.name === name))
-    : namesOf(node.usingClause);
+    : stringsOf(node.usingClause);
   const using = bindUsing(scope, type, usingNames, leftColumns, rightColumns);
   const on = node.quals && scope.seeing(inputs, () => scope.bindAt('joinCondition', node.quals));
   const columns = renameColumns([...using.merged, ...using.others], node.alias, 'join expression');
@@ -110,7 +110,7 @@ export function bindJoin(
     right: right.item,
     condition: on ? coerceArgument(scope.session, on, TYPE.bool, 'JOIN/ON') : hasUsing ? using.condition : undefined,
     using: hasUsing ? { columns: usingNames, alias: usingAlias } : undefined,
-    alias: alias === undefined ? undefined : { name: alias, columns: namesOf(node.alias?.colnames) },
+    alias: alias === undefined ? undefined : { name: alias, columns: stringsOf(node.alias?.colnames) },
     outputs: hasUsing || alias !== undefined ? columns : undefined,
   };
   // An alias hides the inputs. Without one they keep their names, and the join answers for their columns.

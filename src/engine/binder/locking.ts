@@ -1,10 +1,10 @@
 import type { LockingClause, Node, RangeVar } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import type { RangeId } from '../bound/expression.ts';
 import type { Range, RowLock, RowLockStrength, Select, WaitPolicy } from '../bound/query.ts';
 import { rangesOf } from '../bound/query-parts.ts';
 import { LOCK_CLAUSES, lockRows } from '../bound/row-locks.ts';
 import { PgError } from '../errors.ts';
-import { bodiesOf } from './nodes.ts';
 import type { Scope } from './scope.ts';
 
 const STRENGTHS: Readonly<Record<string, RowLockStrength>> = {
@@ -49,14 +49,12 @@ function lockedRange(
 
 export function bindLocking(scope: Scope, unlocked: Select, nodes: readonly Node[] | undefined): Select {
   let select = unlocked;
-  for (const clause of bodiesOf(nodes, 'LockingClause')) {
+  for (const clause of nodesOf(nodes, 'LockingClause')) {
     const lock = lockOf(clause);
     const words = LOCK_CLAUSES[lock.strength];
     if (select.from[0]?.kind === 'values')
       throw new PgError('feature_not_supported', `${words} cannot be applied to VALUES`);
-    const named = bodiesOf(clause.lockedRels, 'RangeVar').map((rangeVar) =>
-      lockedRange(scope, select, rangeVar, words),
-    );
+    const named = nodesOf(clause.lockedRels, 'RangeVar').map((rangeVar) => lockedRange(scope, select, rangeVar, words));
     const lockable = rangesOf(select.from).flatMap((range) => (UNLOCKABLE[range.kind] ? [] : range.id));
     select =
       named.length > 0

@@ -1,4 +1,5 @@
 import type { MergeStmt, MergeWhenClause } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import type { Merge, MergeClause, RelationRange } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import type { Relation } from '../schema/relation.ts';
@@ -6,7 +7,6 @@ import { bindSetClause } from './assignment.ts';
 import { bindCondition, bindFrom } from './from.ts';
 import { bindInsertedRow, InsertColumns, overridingOf } from './insert.ts';
 import { bindTarget } from './modification-target.ts';
-import { bodiesOf } from './nodes.ts';
 import { bindReturning } from './returning.ts';
 import type { Scope } from './scope.ts';
 import { bindWith } from './with.ts';
@@ -49,7 +49,7 @@ export function bindMerge(scope: Scope, statement: MergeStmt): Merge {
   if (statement.withClause?.recursive)
     throw new PgError('syntax_error', 'WITH RECURSIVE is not supported for MERGE statement');
   const commonTables = bindWith(scope, statement.withClause);
-  const written = bodiesOf(statement.mergeWhenClauses, 'MergeWhenClause');
+  const written = nodesOf(statement.mergeWhenClauses, 'MergeWhenClause');
   requireReachable(written);
   const { range: target, relation, name } = bindTarget(scope, statement.relation);
   if (relation.form === 'materializedView' || relation.form === 'sequence') {

@@ -1,12 +1,12 @@
 /** The names that a FROM item brings into sight. */
 import type { Alias } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import { columnOf, targetsOf, typed } from '../bound/build.ts';
 import { type Expression, type RangeId, WHOLE_ROW } from '../bound/expression.ts';
 import type { Range, RangeColumn, RelationRange } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Relation } from '../schema/relation.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { hasSystemColumns } from '../schema/system-columns.ts';
 import type { Oid } from '../types/datum.ts';
 import type { NameItem, Scope } from './scope.ts';
@@ -18,7 +18,7 @@ export function renameColumns<C extends { readonly name: string; readonly droppe
   subject = 'table',
 ): readonly C[] {
   if (!alias?.colnames) return columns;
-  const names = namesOf(alias.colnames);
+  const names = stringsOf(alias.colnames);
   let used = 0;
   const renamed = columns.map((column) =>
     column.dropped ? column : { ...column, name: names[used++] ?? column.name },
@@ -33,7 +33,7 @@ export function rangeBase(scope: Scope, ownName: string, columns: readonly Range
   return {
     id: scope.binding.newId(),
     name: alias?.aliasname ?? ownName,
-    alias: alias && { columns: namesOf(alias.colnames) },
+    alias: alias && { columns: stringsOf(alias.colnames) },
     columns: renameColumns(columns, alias),
   };
 }

@@ -1,16 +1,16 @@
 import type { IndexElem, InferClause, OnConflictClause } from 'libpg-query';
+import { nodesOf, stringNodes, stringsOf } from '../../sql/index.ts';
 import type { OnConflict, RelationRange } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { ACCESS_METHOD } from '../facts/oids.ts';
 import type { Relation } from '../schema/relation.ts';
-import { findAllInPath, namesOf } from '../schema/search-path.ts';
+import { findAllInPath } from '../schema/search-path.ts';
 import { constraintsOf } from '../schema/table-info.ts';
 import type { Oid } from '../types/datum.ts';
 import { bindSetClause } from './assignment.ts';
 import { resolveCollation } from './collation.ts';
 import { bindCondition } from './from.ts';
 import { namedRowItem } from './name-items.ts';
-import { bodiesOf, nameNodes } from './nodes.ts';
 import type { Scope } from './scope.ts';
 
 function resolveOperatorClass(scope: Scope, names: readonly string[]): Oid {
@@ -28,9 +28,9 @@ function bindElement(scope: Scope, element: IndexElem, location: number | undefi
   if (refused)
     throw new PgError('invalid_column_reference', `${refused} is not allowed in ON CONFLICT clause`, { location });
   return {
-    expression: scope.bindAt('index', expr ?? { ColumnRef: { fields: nameNodes(name), location } }),
-    collation: collation && resolveCollation(scope.session, namesOf(collation), location),
-    operatorClass: opclass && resolveOperatorClass(scope, namesOf(opclass)),
+    expression: scope.bindAt('index', expr ?? { ColumnRef: { fields: stringNodes([name]), location } }),
+    collation: collation && resolveCollation(scope.session, stringsOf(collation), location),
+    operatorClass: opclass && resolveOperatorClass(scope, stringsOf(opclass)),
   };
 }
 
@@ -40,7 +40,7 @@ function bindConflictTarget(
   { indexElems, whereClause, conname, location }: InferClause,
 ): OnConflict {
   if (conname === undefined) {
-    const elements = bodiesOf(indexElems, 'IndexElem').map((element) => bindElement(scope, element, location));
+    const elements = nodesOf(indexElems, 'IndexElem').map((element) => bindElement(scope, element, location));
     return { inference: { elements, where: whereClause && scope.bindAt('indexPredicate', whereClause) } };
   }
   const constraint = constraintsOf(scope.catalog, relation.oid).find(({ name }) => name === conname);

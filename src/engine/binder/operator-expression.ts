@@ -1,15 +1,14 @@
 /** Everything that the grammar files under A_Expr: operators, and the predicates that are made of them. */
 import type { A_Expr, A_Expr_Kind, Node } from 'libpg-query';
+import { itemsOf, stringNodes, stringsOf } from '../../sql/index.ts';
 import { and, BOOLEAN, not, or, typeOf } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { coerceArgument } from './coerce.ts';
 import { resultOf } from './collation.ts';
 import { coerceToCommonType, findCommonType } from './common-type.ts';
 import { findOwnColumn } from './limit.ts';
-import { itemsOf, nameNodes } from './nodes.ts';
 import { bindArrayComparison, bindOperator } from './operator.ts';
 import { requireAllowed } from './place.ts';
 import { bindRowComparison, requireSameWidth } from './row-comparison.ts';
@@ -47,7 +46,7 @@ function bindOperatorCall(
 }
 
 function bindPlain(scope: Scope, { name, lexpr, rexpr, location }: A_Expr): Expression {
-  const names = namesOf(name);
+  const names = stringsOf(name);
   if (!lexpr) return bindOperatorCall(scope, names, [scope.bind(rexpr)], location);
   if ('RowExpr' in lexpr && rexpr && 'SubLink' in rexpr && rexpr.SubLink.subLinkType === 'EXPR_SUBLINK') {
     const comparison = { subLinkType: 'ROWCOMPARE_SUBLINK', testexpr: lexpr, operName: name, location } as const;
@@ -61,7 +60,7 @@ function bindPlain(scope: Scope, { name, lexpr, rexpr, location }: A_Expr): Expr
 }
 
 function bindEquality(scope: Scope, node: A_Expr, operands: readonly Expression[], construct: string) {
-  const equality = bindOperator(scope.session, namesOf(node.name), operands, node.location);
+  const equality = bindOperator(scope.session, stringsOf(node.name), operands, node.location);
   if (equality.type === TYPE.bool) return equality;
   throw new PgError('datatype_mismatch', `${construct} requires = operator to yield boolean`, {
     location: node.location,
@@ -92,7 +91,7 @@ function bindNullIf(scope: Scope, node: A_Expr): Expression {
 /** The values that read no column of this query level go into one array, if they have a common type. */
 function bindIn(scope: Scope, { name, lexpr, rexpr, location }: A_Expr): Expression {
   const { session, catalog } = scope;
-  const names = namesOf(name);
+  const names = stringsOf(name);
   const negated = names[0] === '<>';
   const left = scope.bind(lexpr);
   let separate = itemsOf(rexpr).map((item) => scope.bind(item));
@@ -124,7 +123,7 @@ function bindIn(scope: Scope, { name, lexpr, rexpr, location }: A_Expr): Express
 function bindBetween(scope: Scope, { kind, lexpr, rexpr, location }: A_Expr): Expression {
   const negated = kind === 'AEXPR_NOT_BETWEEN' || kind === 'AEXPR_NOT_BETWEEN_SYM';
   const test = (operator: string, bound: Node): Node => ({
-    A_Expr: { kind: 'AEXPR_OP', name: nameNodes(operator), lexpr, rexpr: bound, location },
+    A_Expr: { kind: 'AEXPR_OP', name: stringNodes([operator]), lexpr, rexpr: bound, location },
   });
   const connect = (all: boolean, args: Node[]): Node => ({
     BoolExpr: { boolop: all ? 'AND_EXPR' : 'OR_EXPR', args, location },
@@ -138,7 +137,13 @@ function bindBetween(scope: Scope, { kind, lexpr, rexpr, location }: A_Expr): Ex
 
 function bindQuantified(scope: Scope, { kind, name, lexpr, rexpr, location }: A_Expr): Expression {
   const operands = [scope.bind(lexpr), scope.bind(rexpr)];
-  return bindArrayComparison(scope.session, namesOf(name), kind === 'AEXPR_OP_ANY' ? 'any' : 'all', operands, location);
+  return bindArrayComparison(
+    scope.session,
+    stringsOf(name),
+    kind === 'AEXPR_OP_ANY' ? 'any' : 'all',
+    operands,
+    location,
+  );
 }
 
 const BINDERS: Record<A_Expr_Kind, (scope: Scope, node: A_Expr) => Expression> = {

@@ -1,9 +1,9 @@
 /** What it takes to sort or group by a value. */
 import type { SortBy } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import type { Expression, OrderedExpression, Ordering } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { BTREE_STRATEGY, btreeMeanings, defaultOperators } from '../schema/type-info.ts';
 import type { Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
@@ -37,7 +37,7 @@ function directionOf(session: Session, key: Expression, sortBy: SortBy): Pick<Or
     );
   }
   const { location } = sortBy;
-  const { oid, name } = resolveOperator(session, namesOf(sortBy.useOp), [key.type, key.type], location);
+  const { oid, name } = resolveOperator(session, stringsOf(sortBy.useOp), [key.type, key.type], location);
   if (oid === less || oid === greater) return { descending: oid === greater };
   const strategies = btreeMeanings(session.catalog, oid).map((meaning) => meaning.strategy);
   const descending = strategies.includes(BTREE_STRATEGY['>']);

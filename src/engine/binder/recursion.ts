@@ -1,8 +1,8 @@
 /** Checks WITH RECURSIVE on the parse tree: which items refer to which, and where a self-reference may stand. */
 import type { CommonTableExpr, JoinExpr, RangeVar, SelectStmt, WithClause } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { startOfNode } from './location.ts';
-import { bodiesOf } from './nodes.ts';
 
 interface Reference {
   readonly name: string;
@@ -38,7 +38,7 @@ function referencesIn(tree: unknown, tag: string, surroundings: Surroundings): R
     return schemaname || surroundings.hidden.includes(name) ? [] : [{ name, location, within: surroundings.within }];
   }
   const { withClause, ...fields }: { withClause?: WithClause } = tree;
-  const items = bodiesOf(withClause?.ctes, 'CommonTableExpr');
+  const items = nodesOf(withClause?.ctes, 'CommonTableExpr');
   const hiding = (count: number) => [...surroundings.hidden, ...items.slice(0, count).map(nameOf)];
   const inItems = items.flatMap((item, index) =>
     referencesIn(item.ctequery, '', { ...surroundings, hidden: hiding(withClause?.recursive ? items.length : index) }),

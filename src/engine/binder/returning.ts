@@ -1,4 +1,5 @@
 import type { ReturningClause } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import type { RelationRange, Returning } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import type { Relation } from '../schema/relation.ts';
@@ -6,7 +7,6 @@ import { withKnownType } from './coerce.ts';
 import { startOfNode } from './location.ts';
 import { namedRowItem } from './name-items.ts';
 import { findItem } from './name-lookup.ts';
-import { bodiesOf } from './nodes.ts';
 import type { Scope } from './scope.ts';
 import { bindTargets } from './targets.ts';
 
@@ -26,7 +26,7 @@ export function bindReturning(
     scope.addRange({ ...target, id: rows[which].id, name });
     scope.items = [...scope.items, namedRowItem(scope, rows[which].id, name, relation)];
   };
-  for (const { option, value = '', location } of bodiesOf(clause.options, 'ReturningOption')) {
+  for (const { option, value = '', location } of nodesOf(clause.options, 'ReturningOption')) {
     const which = option === 'RETURNING_OPTION_NEW' ? 'new' : 'old';
     if (named.has(which))
       throw new PgError('syntax_error', `${which.toUpperCase()} cannot be specified multiple times`, { location });

@@ -1,11 +1,11 @@
 /** The SEARCH and CYCLE clauses of a recursive WITH item. The rewriter makes the query compute their columns. */
 import type { CommonTableExpr, Node } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import { typed } from '../bound/build.ts';
 import type { CommonTable, Query, RangeColumn } from '../bound/query.ts';
 import { rangesOf } from '../bound/query-parts.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { unifyValues } from './common-type.ts';
 import { requireEquality } from './ordering.ts';
 import type { Scope } from './scope.ts';
@@ -42,7 +42,7 @@ function attnumsOf(
   clause: string,
   location?: number,
 ): number[] {
-  return namesOf(nodes).map((name, index, names) => {
+  return stringsOf(nodes).map((name, index, names) => {
     const attnum = own.findIndex((column) => column.name === name) + 1;
     if (attnum === 0)
       throw new PgError('syntax_error', `${clause} column "${name}" not in WITH query column list`, { location });

@@ -1,4 +1,5 @@
 import type { SelectStmt } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import { targetsOf } from '../bound/build.ts';
 import type { FromItem, Select, Target } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
@@ -9,7 +10,6 @@ import { bindLimit } from './limit.ts';
 import { startOf } from './location.ts';
 import { bindLocking } from './locking.ts';
 import { rangeItem } from './name-items.ts';
-import { bodiesOf } from './nodes.ts';
 import type { QueryOptions, Scope } from './scope.ts';
 import { bindSetOperation } from './set-operation.ts';
 import { TargetList } from './target-list.ts';
@@ -52,7 +52,7 @@ export function bindSelect(scope: Scope, statement: SelectStmt, options: QueryOp
     });
   }
   const commonTables = bindWith(scope, statement.withClause);
-  scope.windows.push(...bodiesOf(statement.windowClause, 'WindowDef'));
+  scope.windows.push(...nodesOf(statement.windowClause, 'WindowDef'));
   const { from, targets } = bindSource(scope, statement, options);
   const where = bindCondition(scope, 'where', statement.whereClause);
   const having = bindCondition(scope, 'having', statement.havingClause);

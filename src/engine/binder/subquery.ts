@@ -1,10 +1,10 @@
 import type { Node, SubLink } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import { BOOLEAN, outputColumns, targetsOf, typeOf } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { Select } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { elementTypeOf } from '../schema/type-info.ts';
 import { requireAllowed } from './place.ts';
 import { arrayTypeOf } from './polymorphism.ts';
@@ -48,7 +48,7 @@ function bindComparedSubquery(
       location,
     });
   }
-  const test = bindRowComparison(scope.session, operName ? namesOf(operName) : ['='], left, right, location);
+  const test = bindRowComparison(scope.session, operName ? stringsOf(operName) : ['='], left, right, location);
   const form = subLinkType === 'ROWCOMPARE_SUBLINK' ? 'compare' : subLinkType === 'ALL_SUBLINK' ? 'all' : 'any';
   return { kind: 'subquery', form, query, test, location, ...BOOLEAN };
 }

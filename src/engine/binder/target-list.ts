@@ -1,5 +1,6 @@
 /** ORDER BY, GROUP BY and DISTINCT refer to the select list, and add hidden targets for what it lacks. */
 import type { Node } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import { sameExpression, withoutImplicitCasts } from '../bound/equal.ts';
 import type { Select, SortKey, Target } from '../bound/query.ts';
 import { findExpression, findOperand } from '../bound/walk.ts';
@@ -9,7 +10,6 @@ import { columnNameOf } from './column-name.ts';
 import { dottedNameOf } from './column-reference.ts';
 import { startOf, startOfNode } from './location.ts';
 import { findColumnAtLevel } from './name-lookup.ts';
-import { bodiesOf } from './nodes.ts';
 import { orderBy, requireGroupable } from './ordering.ts';
 import { labelOf, requireAllowed } from './place.ts';
 import type { Scope } from './scope.ts';
@@ -38,7 +38,7 @@ export class TargetList {
 
   bindOrderBy(nodes: readonly Node[] | undefined): SortKey[] {
     const keys: SortKey[] = [];
-    for (const sortBy of bodiesOf(nodes, 'SortBy')) {
+    for (const sortBy of nodesOf(nodes, 'SortBy')) {
       const target = this.resolve('orderBy', sortBy.node);
       const { expression: _, ...ordering } = orderBy(this.scope.session, this.targets[target].expression, sortBy);
       if (!keys.some((key) => key.target === target && key.operator === ordering.operator))

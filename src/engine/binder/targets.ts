@@ -1,5 +1,6 @@
 /** Lists of expressions in which `*` expands: the select list, RETURNING, ROW and VALUES. */
 import type { Node } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import { typed } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { Target } from '../bound/query.ts';
@@ -9,7 +10,6 @@ import { formatType } from '../types/format-type.ts';
 import { columnNameOf } from './column-name.ts';
 import { type DottedName, dottedNameOf, preferVariable } from './column-reference.ts';
 import { findItem, missingItem } from './name-lookup.ts';
-import { bodiesOf } from './nodes.ts';
 import { fieldOf, recordFieldsOf, sourceTarget } from './record-fields.ts';
 import type { Scope } from './scope.ts';
 
@@ -85,7 +85,7 @@ function bindTarget(scope: Scope, name: string | undefined, node: Node | undefin
 }
 
 export function bindTargets(scope: Scope, nodes: readonly Node[] | undefined): Target[] {
-  const targets = bodiesOf(nodes, 'ResTarget').flatMap(
+  const targets = nodesOf(nodes, 'ResTarget').flatMap(
     ({ name, val }) => expansionOf(scope, val) ?? bindTarget(scope, name, val),
   );
   if (targets.length > MAXIMUM_TARGETS) {

@@ -1,7 +1,8 @@
 import type { Node, TypeName } from 'libpg-query';
+import { stringsOf } from '../../sql/index.ts';
 import { atLocation, PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
-import { findInPath, findRelation, namesOf } from '../schema/search-path.ts';
+import { findInPath, findRelation } from '../schema/search-path.ts';
 import { SYSTEM_COLUMNS } from '../schema/system-columns.ts';
 import { findColumn } from '../schema/table-info.ts';
 import type { Oid } from '../types/datum.ts';
@@ -14,7 +15,7 @@ export interface ResolvedType {
 }
 
 export function typeNameText(typeName: TypeName): string {
-  return `${namesOf(typeName.names).join('.')}${typeName.pct_type ? '%TYPE' : ''}${typeName.arrayBounds ? '[]' : ''}`;
+  return `${stringsOf(typeName.names).join('.')}${typeName.pct_type ? '%TYPE' : ''}${typeName.arrayBounds ? '[]' : ''}`;
 }
 
 function modifierText(node: Node, location: number | undefined): string {
@@ -23,14 +24,14 @@ function modifierText(node: Node, location: number | undefined): string {
     const text = ival ? String(ival.ival ?? 0) : (fval?.fval ?? sval?.sval);
     if (text !== undefined) return text;
   }
-  const names = 'ColumnRef' in node ? namesOf(node.ColumnRef.fields) : [];
+  const names = 'ColumnRef' in node ? stringsOf(node.ColumnRef.fields) : [];
   if (names.length === 1) return names[0];
   throw new PgError('syntax_error', 'type modifiers must be simple constants or identifiers', { location });
 }
 
 function typeOfColumn(session: Session, typeName: TypeName, missingOk: boolean): Oid | undefined {
   const { location } = typeName;
-  const names = namesOf(typeName.names);
+  const names = stringsOf(typeName.names);
   if (names.length < 2 || names.length > 4) {
     const amount = names.length < 2 ? 'few' : 'many';
     throw new PgError('syntax_error', `improper %TYPE reference (too ${amount} dotted names): ${names.join('.')}`, {
@@ -52,7 +53,7 @@ function typeOfColumn(session: Session, typeName: TypeName, missingOk: boolean):
 function namedType(session: Session, typeName: TypeName, missingOk: boolean): Oid | undefined {
   if (!typeName.names) return typeName.typeOid;
   if (typeName.pct_type) return typeOfColumn(session, typeName, missingOk);
-  const type = findInPath(session, 'type', namesOf(typeName.names), { missingOk, location: typeName.location });
+  const type = findInPath(session, 'type', stringsOf(typeName.names), { missingOk, location: typeName.location });
   return (typeName.arrayBounds ? type?.array : type?.oid) || undefined;
 }
 

@@ -1,10 +1,10 @@
 import type { Node } from 'libpg-query';
+import { itemsOf } from '../../sql/index.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { ValuesRange } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import { unifyValues } from './common-type.ts';
 import { startOf } from './location.ts';
-import { itemsOf } from './nodes.ts';
 import type { Scope } from './scope.ts';
 import { bindExpressionList } from './targets.ts';
 

@@ -1,4 +1,5 @@
 import type { Node, WindowDef } from 'libpg-query';
+import { nodesOf } from '../../sql/index.ts';
 import type { Expression, OrderedExpression } from '../bound/expression.ts';
 import type { FrameBound, Window } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
@@ -10,7 +11,6 @@ import { canCoerce } from './cast-path.ts';
 import { coerceArgument, withKnownType } from './coerce.ts';
 import { requireNoOwnColumns } from './limit.ts';
 import { startOf } from './location.ts';
-import { bodiesOf } from './nodes.ts';
 import { orderBy, requireGroupable } from './ordering.ts';
 import type { Scope } from './scope.ts';
 
@@ -114,7 +114,7 @@ function bindWindow(scope: Scope, definition: WindowDef, earlier: readonly Windo
   }
   const base = baseWindowOf(definition, earlier);
   const bindKey = (node: Node | undefined) => withKnownType(session, scope.bindAt('windowDefinition', node));
-  const ownOrder = bodiesOf(definition.orderClause, 'SortBy').map((sortBy) =>
+  const ownOrder = nodesOf(definition.orderClause, 'SortBy').map((sortBy) =>
     orderBy(session, bindKey(sortBy.node), sortBy),
   );
   const partitionBy = base?.partitionBy ?? definition.partitionClause?.map(bindKey) ?? [];

@@ -1,15 +1,14 @@
 import type { CommonTableExpr, WithClause } from 'libpg-query';
+import { nodesOf, stringsOf } from '../../sql/index.ts';
 import { outputColumns } from '../bound/build.ts';
 import type { CommonTable, Query, RangeColumn } from '../bound/query.ts';
 import { rangesOf } from '../bound/query-parts.ts';
 import { visitQuery } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import { namesOf } from '../schema/search-path.ts';
 import { typedAs } from '../schema/type-info.ts';
 import { formatType } from '../types/format-type.ts';
 import { renameColumns } from './name-items.ts';
-import { bodiesOf } from './nodes.ts';
 import { targetsOfQuery } from './record-fields.ts';
 import { inDependencyOrder, isRecursive, requireWellFormedRecursion } from './recursion.ts';
 import type { CommonTableName, Scope } from './scope.ts';
@@ -104,7 +103,7 @@ function bindCommonTable(scope: Scope, item: CommonTableExpr, recursive: boolean
   table.bound = {
     id: table.id,
     name: table.name,
-    aliases: namesOf(item.aliascolnames),
+    aliases: stringsOf(item.aliascolnames),
     columns,
     query,
     recursive,
@@ -116,7 +115,7 @@ function bindCommonTable(scope: Scope, item: CommonTableExpr, recursive: boolean
 
 export function bindWith(scope: Scope, clause: WithClause | undefined): Pick<Query, 'with' | 'withRecursive'> {
   if (!clause) return { with: [] };
-  const written = bodiesOf(clause.ctes, 'CommonTableExpr');
+  const written = nodesOf(clause.ctes, 'CommonTableExpr');
   const repeated = written.find((item, index) => written.findIndex((other) => other.ctename === item.ctename) < index);
   if (repeated) {
     throw new PgError('duplicate_alias', `WITH query name "${repeated.ctename}" specified more than once`, {

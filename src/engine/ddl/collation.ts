@@ -1,4 +1,4 @@
-import type { AlterCollationStmt, DefElem, DefineStmt } from '../../sql/index.ts';
+import { type AlterCollationStmt, type DefElem, type DefineStmt, stringsOf } from '../../sql/index.ts';
 import { resolveCollation } from '../binder/collation.ts';
 import { PgError, unsupported } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
@@ -6,7 +6,7 @@ import { requireOwner } from '../schema/privileges.ts';
 import type { Collation } from '../schema/signature.ts';
 import { placeOfNewObject } from './lookup.ts';
 import { putUnderFreeName } from './name-conflicts.ts';
-import { optional, optionFlag, optionNames, optionsByName, optionText, stringsOf } from './parse-nodes.ts';
+import { optional, optionFlag, optionNames, optionsByName, optionText } from './parse-nodes.ts';
 import type { SchemaChange } from './schema-change.ts';
 
 type Rules = Omit<Collation, 'kind' | 'oid' | 'name' | 'namespace' | 'owner'>;

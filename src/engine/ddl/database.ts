@@ -1,4 +1,4 @@
-import type { AlterDatabaseStmt, CreatedbStmt, DefElem, DropdbStmt } from '../../sql/index.ts';
+import { type AlterDatabaseStmt, type CreatedbStmt, type DefElem, type DropdbStmt, nodesOf } from '../../sql/index.ts';
 import { PgError, unsupported } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Database } from '../schema/object.ts';
@@ -6,7 +6,7 @@ import { isOwner, isSuperuser, requireCanSetRole, requireOwner, requirePrivilege
 import { skippingMissing } from './drop-statement.ts';
 import { lookupNamed } from './lookup.ts';
 import { GLOBAL_TABLESPACE } from './new-relation.ts';
-import { nodesOf, optional, optionFlag, optionInteger, optionsByName, optionText } from './parse-nodes.ts';
+import { optional, optionFlag, optionInteger, optionsByName, optionText } from './parse-nodes.ts';
 import type { SchemaChange } from './schema-change.ts';
 
 type GivenOptions = ReadonlyMap<string, DefElem>;

@@ -1,9 +1,10 @@
-import type {
-  AlterExtensionContentsStmt,
-  AlterExtensionStmt,
-  AlterObjectDependsStmt,
-  CreateExtensionStmt,
-  DefElem,
+import {
+  type AlterExtensionContentsStmt,
+  type AlterExtensionStmt,
+  type AlterObjectDependsStmt,
+  type CreateExtensionStmt,
+  type DefElem,
+  stringNodes,
 } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { availableExtensions, extensionObjects } from '../extensions/contents.ts';
@@ -15,7 +16,7 @@ import { describeObject } from './describe.ts';
 import { lookupNamed } from './lookup.ts';
 import { findRival, putUnderFreeName } from './name-conflicts.ts';
 import { lookupObject, requireControl } from './named-object.ts';
-import { nameParts, optional, optionsByName, optionText, stringNodes } from './parse-nodes.ts';
+import { nameParts, optional, optionsByName, optionText } from './parse-nodes.ts';
 import type { SchemaChange } from './schema-change.ts';
 
 function requireVersion(name: string, available: string, option: DefElem | undefined): void {

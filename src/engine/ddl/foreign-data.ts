@@ -1,16 +1,17 @@
 /** Foreign-data wrappers, servers, user mappings and foreign tables, as definitions. No wrapper can read any rows. */
 
-import type {
-  AlterFdwStmt,
-  AlterForeignServerStmt,
-  AlterUserMappingStmt,
-  CreateFdwStmt,
-  CreateForeignServerStmt,
-  CreateForeignTableStmt,
-  CreateUserMappingStmt,
-  DropUserMappingStmt,
-  ImportForeignSchemaStmt,
-  Node,
+import {
+  type AlterFdwStmt,
+  type AlterForeignServerStmt,
+  type AlterUserMappingStmt,
+  type CreateFdwStmt,
+  type CreateForeignServerStmt,
+  type CreateForeignTableStmt,
+  type CreateUserMappingStmt,
+  type DropUserMappingStmt,
+  type ImportForeignSchemaStmt,
+  type Node,
+  nodesOf,
 } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -23,7 +24,7 @@ import { bucketAddressOf } from '../storage/remote/bucket-options.ts';
 import { skippingMissing } from './drop-statement.ts';
 import { lookupColumn, lookupGrantee, lookupNamed } from './lookup.ts';
 import { putUnderFreeName } from './name-conflicts.ts';
-import { nodesOf, optionNames, optionsByName, optionText } from './parse-nodes.ts';
+import { optionNames, optionsByName, optionText } from './parse-nodes.ts';
 import { lookupFunction } from './routine-lookup.ts';
 import type { SchemaChange } from './schema-change.ts';
 import { createTable } from './table/create-table.ts';

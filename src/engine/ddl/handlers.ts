@@ -1,5 +1,12 @@
 /** Languages, access methods and conversions: names for handler functions, which here can only be built-in ones. */
-import type { CreateAmStmt, CreateConversionStmt, CreatePLangStmt, Node } from '../../sql/index.ts';
+
+import {
+  type CreateAmStmt,
+  type CreateConversionStmt,
+  type CreatePLangStmt,
+  type Node,
+  stringsOf,
+} from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
@@ -11,7 +18,6 @@ import { formatType } from '../types/format-type.ts';
 import { findEncoding } from '../types/text/encodings.ts';
 import { placeOfNewObject } from './lookup.ts';
 import { findRival, putUnderFreeName } from './name-conflicts.ts';
-import { stringsOf } from './parse-nodes.ts';
 import { lookupFunction } from './routine-lookup.ts';
 import type { SchemaChange } from './schema-change.ts';
 

@@ -1,6 +1,6 @@
 /** Finds the objects that a definition names, with the error that PostgreSQL gives for each kind when one is missing. */
 
-import type { Node, RangeVar, RoleSpec } from '../../sql/index.ts';
+import { type Node, nodesOf, type RangeVar, type RoleSpec } from '../../sql/index.ts';
 import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
 import type { Condition } from '../facts/sqlstates.ts';
@@ -24,7 +24,6 @@ import {
 import { hasSystemColumns } from '../schema/system-columns.ts';
 import { findColumn } from '../schema/table-info.ts';
 import type { Oid } from '../types/datum.ts';
-import { nodesOf } from './parse-nodes.ts';
 import type { SchemaChange } from './schema-change.ts';
 
 const MISSING: Partial<Record<ObjectKind, Condition>> = {

@@ -1,6 +1,6 @@
 /** Resolves the `KIND name` that DROP, ALTER, COMMENT and GRANT share, and checks who may change the object. */
 
-import type { Node, ObjectType } from '../../sql/index.ts';
+import { itemsOf, type Node, nodeAs, type ObjectType } from '../../sql/index.ts';
 import { resolveCollation } from '../binder/collation.ts';
 import { PgError, unsupported } from '../errors.ts';
 import { lookupLargeObject } from '../functions/large-object/descriptors.ts';
@@ -14,7 +14,7 @@ import { type Cast, castName, type Type } from '../schema/signature.ts';
 import { formatType } from '../types/format-type.ts';
 import { findConstraint } from './constraint/new-constraint.ts';
 import { lookupForMethod, lookupInPath, lookupNamed } from './lookup.ts';
-import { itemsOf, nameParts, nodeAs, rangeVarOf, typeNameOf, unwrap } from './parse-nodes.ts';
+import { nameParts, rangeVarOf, typeNameOf, unwrap } from './parse-nodes.ts';
 import { isRelationWord, requireCalled } from './relation-kinds.ts';
 import { lookupOperator, lookupRoutine, lookupTypeOrShell, type RoutineWord } from './routine-lookup.ts';
 

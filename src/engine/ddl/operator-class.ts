@@ -1,4 +1,11 @@
-import type { AlterOpFamilyStmt, CreateOpClassItem, CreateOpClassStmt, CreateOpFamilyStmt } from '../../sql/index.ts';
+import {
+  type AlterOpFamilyStmt,
+  type CreateOpClassItem,
+  type CreateOpClassStmt,
+  type CreateOpFamilyStmt,
+  nodesOf,
+  stringsOf,
+} from '../../sql/index.ts';
 import { resolveTypeName } from '../binder/type-name.ts';
 import { PgError } from '../errors.ts';
 import { ACCESS_METHOD, TYPE } from '../facts/oids.ts';
@@ -10,7 +17,6 @@ import type { Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import { behaviourName } from './index/access-methods.ts';
 import { lookupAccessMethod, lookupForMethod, placeOfNewObject } from './lookup.ts';
-import { nodesOf, stringsOf } from './parse-nodes.ts';
 import { lookupOperator, lookupOperatorOn, lookupRoutine } from './routine-lookup.ts';
 import type { SchemaChange } from './schema-change.ts';
 import type { Place } from './type/new-type.ts';

@@ -1,4 +1,4 @@
-import type { AlterOperatorStmt, DefElem, DefineStmt } from '../../sql/index.ts';
+import { type AlterOperatorStmt, type DefElem, type DefineStmt, stringsOf } from '../../sql/index.ts';
 import { resolveTypeName } from '../binder/type-name.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -8,7 +8,7 @@ import type { Operator } from '../schema/signature.ts';
 import type { Oid } from '../types/datum.ts';
 import { placeOfNewObject } from './lookup.ts';
 import { findRival } from './name-conflicts.ts';
-import { lastOptionsByName, optional, optionFlag, optionNames, optionTypeName, stringsOf } from './parse-nodes.ts';
+import { lastOptionsByName, optional, optionFlag, optionNames, optionTypeName } from './parse-nodes.ts';
 import { findOperator, findRoutine, lookupFunction, lookupOperator } from './routine-lookup.ts';
 import type { SchemaChange } from './schema-change.ts';
 

@@ -1,32 +1,25 @@
 /** Readers for the parts of the parse tree that every definition uses. */
-import type { DefElem, Node, RangeVar, TypeName } from '../../sql/index.ts';
+
+import {
+  type DefElem,
+  itemsOf,
+  type Node,
+  type NodeOf,
+  type NodeTag,
+  nodeAs,
+  nodesOf,
+  type RangeVar,
+  stringNodes,
+  stringsOf,
+  type TypeName,
+} from '../../sql/index.ts';
 import { typeNameText } from '../binder/type-name.ts';
 import { PgError, required } from '../errors.ts';
-import type { NodeOf, NodeTag } from '../runtime/statement.ts';
 import { rangeVarNames } from '../schema/search-path.ts';
-
-export function nodeAs<Tag extends NodeTag>(node: Node | undefined, tag: Tag): NodeOf<Tag> | undefined {
-  return (node as Partial<Record<Tag, NodeOf<Tag>>> | undefined)?.[tag];
-}
 
 /** For a node that the grammar guarantees. */
 export const unwrap = <Tag extends NodeTag>(node: Node | undefined, tag: Tag): NodeOf<Tag> =>
   required(nodeAs(node, tag), tag);
-
-/** The list's nodes of one kind. */
-export function nodesOf<Tag extends NodeTag>(nodes: readonly Node[] | undefined, tag: Tag): NodeOf<Tag>[] {
-  return (nodes ?? []).flatMap((node) => {
-    const inner = nodeAs(node, tag);
-    return inner ? [inner] : [];
-  });
-}
-
-export const stringsOf = (nodes: readonly Node[] | undefined): string[] =>
-  nodesOf(nodes, 'String').map(({ sval = '' }) => sval);
-
-export const stringNodes = (names: readonly string[]): Node[] => names.map((sval) => ({ String: { sval } }));
-
-export const itemsOf = (node: Node | undefined): Node[] => nodeAs(node, 'List')?.items ?? [];
 
 /** A name in any of the shapes that the grammar gives one. */
 export function nameParts(node: Node | undefined): string[] {

@@ -1,4 +1,4 @@
-import type { AlterPolicyStmt, CreatePolicyStmt, Node, RangeVar } from '../../sql/index.ts';
+import { type AlterPolicyStmt, type CreatePolicyStmt, type Node, nodesOf, type RangeVar } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import { PUBLIC_ROLE } from '../schema/object-base.ts';
@@ -7,7 +7,6 @@ import type { Oid } from '../types/datum.ts';
 import { lookupGrantee, openRelation } from './lookup.ts';
 import { putUnderFreeName } from './name-conflicts.ts';
 import { lookupTablePart } from './named-object.ts';
-import { nodesOf } from './parse-nodes.ts';
 import { requireCalled } from './relation-kinds.ts';
 import type { SchemaChange } from './schema-change.ts';
 import { asCondition, bindStored } from './stored-expression.ts';

@@ -1,11 +1,13 @@
 /** Publications are definitions only: the engine does not replicate. */
 
-import type {
-  AlterPublicationStmt,
-  CreatePublicationStmt,
-  DropSubscriptionStmt,
-  Node,
-  PublicationTable,
+import {
+  type AlterPublicationStmt,
+  type CreatePublicationStmt,
+  type DropSubscriptionStmt,
+  type Node,
+  nodesOf,
+  type PublicationTable,
+  stringsOf,
 } from '../../sql/index.ts';
 import { someExpression } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
@@ -21,7 +23,7 @@ import { isImmutable } from './immutability.ts';
 import { isSystemColumn, lookupColumn, lookupNamed } from './lookup.ts';
 import { putUnderFreeName } from './name-conflicts.ts';
 import { isTemporaryNamespace } from './new-relation.ts';
-import { nodesOf, optional, optionFlag, optionsByName, optionText, stringsOf } from './parse-nodes.ts';
+import { optional, optionFlag, optionsByName, optionText } from './parse-nodes.ts';
 import { relationKindOf } from './relation-kinds.ts';
 import type { SchemaChange } from './schema-change.ts';
 import { asCondition, bindStored } from './stored-expression.ts';

@@ -1,5 +1,6 @@
 /** Finds routines and operators by name and exact argument types, as DROP, ALTER and GRANT write them. */
-import type { Node, ObjectWithArgs, TypeName } from '../../sql/index.ts';
+
+import { type Node, nodeAs, nodesOf, type ObjectWithArgs, stringsOf, type TypeName } from '../../sql/index.ts';
 import { findTypeName, typeNameText } from '../binder/type-name.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
@@ -7,7 +8,6 @@ import { findAllInPath } from '../schema/search-path.ts';
 import type { Operator, Routine } from '../schema/signature.ts';
 import type { Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
-import { nodeAs, nodesOf, stringsOf } from './parse-nodes.ts';
 
 export type RoutineWord = 'function' | 'procedure' | 'aggregate' | 'routine';
 

@@ -1,4 +1,4 @@
-import type { CreateSchemaStmt, Node, RangeVar } from '../../sql/index.ts';
+import { type CreateSchemaStmt, type Node, nodesOf, type RangeVar } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { initialAcl } from '../schema/default-privileges.ts';
 import { quoteIdentifier } from '../schema/names.ts';
@@ -8,7 +8,6 @@ import { grantOrRevoke } from './access/grant.ts';
 import { createIndex } from './index/create-index.ts';
 import { lookupRole } from './lookup.ts';
 import { putUnderFreeName, requireUnreservedName } from './name-conflicts.ts';
-import { nodesOf } from './parse-nodes.ts';
 import type { SchemaChange } from './schema-change.ts';
 import { createSequence } from './sequence.ts';
 import { createTable } from './table/create-table.ts';

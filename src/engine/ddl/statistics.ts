@@ -1,5 +1,14 @@
 /** Extended statistics are recorded and shown. The optimizer does not read them. */
-import type { AlterStatsStmt, CreateStatsStmt, Node, StatsElem } from '../../sql/index.ts';
+
+import {
+  type AlterStatsStmt,
+  type CreateStatsStmt,
+  type Node,
+  nodeAs,
+  nodesOf,
+  type StatsElem,
+  stringsOf,
+} from '../../sql/index.ts';
 import { sameExpression } from '../bound/equal.ts';
 import type { Expression } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
@@ -15,7 +24,6 @@ import { chooseName } from './default-names.ts';
 import { skippingMissing } from './drop-statement.ts';
 import { indexedColumn } from './index/index-keys.ts';
 import { claimRelation, lookupInPath, placeOfNewObject } from './lookup.ts';
-import { nodeAs, nodesOf, stringsOf } from './parse-nodes.ts';
 import { requireKind } from './relation-kinds.ts';
 import type { SchemaChange } from './schema-change.ts';
 import { attnumsIn, bindStored, mapAttnum, mapExpression, plainAttnum } from './stored-expression.ts';

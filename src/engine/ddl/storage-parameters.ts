@@ -1,8 +1,9 @@
 /** Validates `WITH (name = value)`. The values are kept as written; only a view's and `server` change any behaviour. */
-import type { DefElem, Node } from '../../sql/index.ts';
+
+import { type DefElem, type Node, nodesOf } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import type { Options } from '../schema/object-base.ts';
-import { nodesOf, optionFlag, optionText } from './parse-nodes.ts';
+import { optionFlag, optionText } from './parse-nodes.ts';
 
 type Parameter =
   | { readonly kind: 'boolean' | 'text' }

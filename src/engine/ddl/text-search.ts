@@ -1,10 +1,19 @@
-import type { AlterTSConfigurationStmt, AlterTSDictionaryStmt, DefElem, DefineStmt, Node } from '../../sql/index.ts';
+import {
+  type AlterTSConfigurationStmt,
+  type AlterTSDictionaryStmt,
+  type DefElem,
+  type DefineStmt,
+  type Node,
+  nodesOf,
+  stringsOf,
+} from '../../sql/index.ts';
+import { quoteLiteral } from '../../sql/quote.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import { TOKEN_TYPES } from '../functions/text-search/tokenizer.ts';
 import type { Session } from '../runtime/session.ts';
 import type { TextSearchConfiguration, TextSearchDictionary } from '../schema/auxiliary-objects.ts';
-import { quoteIdentifier, quoteLiteral } from '../schema/names.ts';
+import { quoteIdentifier } from '../schema/names.ts';
 import type { SchemaObject } from '../schema/object.ts';
 import { BOOTSTRAP_SUPERUSER } from '../schema/object-base.ts';
 import { requireOwner, requireSuperuser } from '../schema/privileges.ts';
@@ -12,7 +21,7 @@ import type { Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import { lookupInPath, placeOfNewObject } from './lookup.ts';
 import { findRival } from './name-conflicts.ts';
-import { lastOptionsByName, nameParts, nodesOf, optional, optionNames, optionText, stringsOf } from './parse-nodes.ts';
+import { lastOptionsByName, nameParts, optional, optionNames, optionText } from './parse-nodes.ts';
 import { lookupFunction } from './routine-lookup.ts';
 import type { SchemaChange } from './schema-change.ts';
 

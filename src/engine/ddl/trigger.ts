@@ -1,4 +1,4 @@
-import type { CreateTrigStmt } from '../../sql/index.ts';
+import { type CreateTrigStmt, nodesOf, stringsOf } from '../../sql/index.ts';
 import { type Expression, OLD_ROW, OWN_ROW } from '../bound/expression.ts';
 import { attnumsOf } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
@@ -10,7 +10,6 @@ import { lookupRelation } from '../schema/search-path.ts';
 import { childrenOf, findColumn } from '../schema/table-info.ts';
 import { newConstraint, requireFreeConstraintName } from './constraint/new-constraint.ts';
 import { requireUserRelation } from './lookup.ts';
-import { nodesOf, stringsOf } from './parse-nodes.ts';
 import { relationKindOf, requireKind } from './relation-kinds.ts';
 import { lookupFunction } from './routine-lookup.ts';
 import type { SchemaChange } from './schema-change.ts';

@@ -1,12 +1,13 @@
 /** Storage frees dead rows and keeps its statistics by itself, so VACUUM and ANALYZE check their arguments and lock. */
-import type { DefElem, VacuumRelation, VacuumStmt } from '../../sql/index.ts';
+
+import { type DefElem, nodesOf, stringsOf, type VacuumRelation, type VacuumStmt } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import { hasPrivilege, isOwner } from '../schema/privileges.ts';
 import type { Relation } from '../schema/relation.ts';
 import { lookupRelation } from '../schema/search-path.ts';
 import { descendantsOf, findColumn } from '../schema/table-info.ts';
-import { lastOptionsByName, nodesOf, optionFlag, optionInteger, optionText, stringsOf } from './parse-nodes.ts';
+import { lastOptionsByName, optionFlag, optionInteger, optionText } from './parse-nodes.ts';
 import { relationKindOf } from './relation-kinds.ts';
 import type { SchemaChange } from './schema-change.ts';
 

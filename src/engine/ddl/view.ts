@@ -1,4 +1,4 @@
-import type { Node, ViewStmt } from '../../sql/index.ts';
+import { type Node, nodeAs, stringsOf, type ViewStmt } from '../../sql/index.ts';
 import { bindQuery } from '../binder/bind.ts';
 import { outputColumns } from '../bound/build.ts';
 import type { Select } from '../bound/query.ts';
@@ -12,7 +12,6 @@ import type { RecordField } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import { claimRelation } from './lookup.ts';
 import { checkColumnType, newColumn, newRelation, placeOfNewRelation } from './new-relation.ts';
-import { nodeAs, stringsOf } from './parse-nodes.ts';
 import { requireCalled } from './relation-kinds.ts';
 import type { SchemaChange } from './schema-change.ts';
 import { checkParameters, editParameters, PARAMETERS } from './storage-parameters.ts';

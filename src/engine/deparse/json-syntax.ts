@@ -1,4 +1,6 @@
 /** SQL/JSON syntax, printed back from the intrinsics that it was bound to. */
+
+import { quoteLiteral } from '../../sql/quote.ts';
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import {
   FIRST_VARIABLE,
@@ -11,7 +13,7 @@ import {
   type JsonTableLevel,
   type JsonTableOptions,
 } from '../bound/json-syntax.ts';
-import { quoteIdentifier, quoteLiteral } from '../schema/names.ts';
+import { quoteIdentifier } from '../schema/names.ts';
 import { formatType } from '../types/format-type.ts';
 import type { JsonPath } from '../types/json/path.ts';
 import { formatJsonPath } from '../types/json/path-printer.ts';

@@ -1,5 +1,5 @@
-import type { DefElem, Node } from '../../sql/index.ts';
-import { nodesOf, optionFlag, optionText } from '../ddl/parse-nodes.ts';
+import { type DefElem, type Node, nodesOf } from '../../sql/index.ts';
+import { optionFlag, optionText } from '../ddl/parse-nodes.ts';
 import { PgError } from '../errors.ts';
 import { parseStepName, STEP_NAMES } from '../optimizer/step-names.ts';
 

@@ -1,6 +1,7 @@
 /** The distance operators of btree_gist. Its operator classes need no code, since they only let indexes be declared. */
-import { builtinCall } from '../functions/builtin-call.ts';
+
 import { atSite, type FunctionFamily, type Implementation } from '../functions/implementation.ts';
+import { builtinCall } from '../runtime/immediate-call.ts';
 import type { Datum } from '../types/datum.ts';
 import { behaviourOf } from '../types/registry.ts';
 

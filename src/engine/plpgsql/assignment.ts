@@ -1,10 +1,11 @@
 /** `target := expression`, where the target may be a part of a variable, such as `a[i].f`. */
+
+import { nodeAs, nodesOf } from '../../sql/index.ts';
 import { partDestination } from '../binder/assignment.ts';
 import { newScope } from '../binder/bind.ts';
 import { stepsOf } from '../binder/indirection.ts';
 import { typeOf } from '../bound/build.ts';
 import type { Typed } from '../bound/expression.ts';
-import { nodeAs, nodesOf } from '../ddl/parse-nodes.ts';
 import { pointInto } from '../routines/body.ts';
 import { compileOverParameters } from '../routines/parameter-function.ts';
 import { quoteIdentifier } from '../schema/names.ts';

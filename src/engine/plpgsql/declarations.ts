@@ -1,10 +1,11 @@
 /** The DECLARE section of a block. */
 
+import { nodeAs, nodesOf } from '../../sql/index.ts';
 import { resolveCollation } from '../binder/collation.ts';
 import { resolveTypeName } from '../binder/type-name.ts';
 import { typed, typeOf } from '../bound/build.ts';
 import type { Typed } from '../bound/expression.ts';
-import { nodeAs, nodesOf, rangeVarOf } from '../ddl/parse-nodes.ts';
+import { rangeVarOf } from '../ddl/parse-nodes.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import { lookupRelation } from '../schema/search-path.ts';

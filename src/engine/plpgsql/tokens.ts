@@ -1,6 +1,5 @@
 /** The tokens of a PL/pgSQL body. SQL inside the body is never parsed here: it is cut out as text. */
-import { parseSql, scanSql, type Token } from '../../sql/index.ts';
-import { nodeAs, nodesOf } from '../ddl/parse-nodes.ts';
+import { nodeAs, nodesOf, parseSql, scanSql, type Token } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import type { Condition } from '../facts/sqlstates.ts';
 import { truncateName } from '../schema/names.ts';

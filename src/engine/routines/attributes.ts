@@ -1,6 +1,7 @@
 /** The clauses that CREATE FUNCTION and ALTER FUNCTION share. */
-import type { DefElem, Node } from '../../sql/index.ts';
-import { nodesOf, optionFlag, optionNames, optionsByName, optionText, unwrap } from '../ddl/parse-nodes.ts';
+
+import { type DefElem, type Node, nodesOf } from '../../sql/index.ts';
+import { optionFlag, optionNames, optionsByName, optionText, unwrap } from '../ddl/parse-nodes.ts';
 import { lookupFunction } from '../ddl/routine-lookup.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';

@@ -1,19 +1,9 @@
-import type { DefElem, DefineStmt } from '../../sql/index.ts';
+import { type DefElem, type DefineStmt, itemsOf, nodeAs, nodesOf, stringsOf } from '../../sql/index.ts';
 import { concreteType, solvePolymorphism } from '../binder/polymorphism.ts';
 import { matchRoutines } from '../binder/routine-match.ts';
 import { resolveTypeName, typeNameText } from '../binder/type-name.ts';
 import { placeOfNewObject } from '../ddl/lookup.ts';
-import {
-  itemsOf,
-  nodeAs,
-  nodesOf,
-  optionFlag,
-  optionInteger,
-  optionNames,
-  optionText,
-  optionTypeName,
-  stringsOf,
-} from '../ddl/parse-nodes.ts';
+import { optionFlag, optionInteger, optionNames, optionText, optionTypeName } from '../ddl/parse-nodes.ts';
 import { lookupOperatorOn, sameTypes, signatureText } from '../ddl/routine-lookup.ts';
 import { PgError, required } from '../errors.ts';
 import { LANGUAGE, TYPE } from '../facts/oids.ts';

@@ -1,9 +1,17 @@
 /** CREATE and ALTER for functions and procedures. */
-import type { AlterFunctionStmt, CreateFunctionStmt, Node, TypeName } from '../../sql/index.ts';
+
+import {
+  type AlterFunctionStmt,
+  type CreateFunctionStmt,
+  itemsOf,
+  type Node,
+  stringsOf,
+  type TypeName,
+} from '../../sql/index.ts';
 import { bindQuery, isQueryNode } from '../binder/bind.ts';
 import { findTypeName, typeNameText } from '../binder/type-name.ts';
 import { lookupNamed, placeOfNewObject } from '../ddl/lookup.ts';
-import { itemsOf, optionText, stringsOf } from '../ddl/parse-nodes.ts';
+import { optionText } from '../ddl/parse-nodes.ts';
 import { lookupRoutine, type RoutineWord } from '../ddl/routine-lookup.ts';
 import { createShellType } from '../ddl/type/new-type.ts';
 import { PgError } from '../errors.ts';

@@ -1,9 +1,9 @@
 /** The parameter list of CREATE FUNCTION, PROCEDURE or AGGREGATE, and the rules on a signature's types. */
-import type { FunctionParameter, Node, TypeName } from '../../sql/index.ts';
+
+import { type FunctionParameter, type Node, nodesOf, type TypeName } from '../../sql/index.ts';
 import { bindExpression } from '../binder/bind.ts';
 import { coerceArgument } from '../binder/coerce.ts';
 import { findTypeName, typeNameText } from '../binder/type-name.ts';
-import { nodesOf } from '../ddl/parse-nodes.ts';
 import { PgError } from '../errors.ts';
 import { LANGUAGE, TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';

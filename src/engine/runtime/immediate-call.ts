@@ -20,9 +20,15 @@ export function immediateCall(
     collation,
     variadicArray: false,
   };
-  if (typeof implementation === 'function') return (...args) => implementation(...(args as never[]));
+  if (typeof implementation === 'function') return implementation as (...args: Datum[]) => Datum;
   if (implementation.kind === 'scalar') return implementation.bind(site) as (...args: Datum[]) => Datum;
   if (implementation.kind !== 'task') throw unsupported(`calling ${routine.name} for a single value`);
   const task = implementation.bind(site);
   return (...args) => runNow(task(...(args as never[])));
+}
+
+/** Another family's function, by its name, which must not be overloaded. */
+export function builtinCall(session: Session, name: string): (...args: Datum[]) => Datum {
+  const [{ oid, argumentTypes }] = session.catalog.named('routine', name);
+  return immediateCall(session, oid, argumentTypes);
 }

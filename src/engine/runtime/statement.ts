@@ -1,4 +1,5 @@
 import type { Node } from 'libpg-query';
+import type { NodeOf, NodeTag } from '../../sql/index.ts';
 import type { BindEnvironment } from '../binder/environment.ts';
 import type { Query, Target } from '../bound/query.ts';
 import type { Snapshot } from '../storage/storage.ts';
@@ -48,10 +49,6 @@ export interface CommandContext extends ExecuteOptions {
   /** Sent by the client, and not run by a function. */
   readonly topLevel: boolean;
 }
-
-type TagOf<Wrapped> = Wrapped extends unknown ? keyof Wrapped : never;
-export type NodeTag = TagOf<Node>;
-export type NodeOf<Tag extends NodeTag> = Extract<Node, Record<Tag, unknown>>[Tag];
 
 /** A statement that is not a query. */
 export interface Command<Statement> {

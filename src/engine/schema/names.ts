@@ -1,3 +1,4 @@
+import { quoteName } from '../../sql/quote.ts';
 import { readFacts } from '../facts.ts';
 
 /** In UTF-8 bytes. */
@@ -15,13 +16,7 @@ function needsQuotes(name: string): boolean {
 }
 
 export function quoteIdentifier(name: string): string {
-  return needsQuotes(name) ? `"${name.replaceAll('"', '""')}"` : name;
-}
-
-/** As `quote_literal`: safe whatever standard_conforming_strings says. */
-export function quoteLiteral(text: string): string {
-  const quoted = `'${text.replaceAll("'", "''")}'`;
-  return text.includes('\\') ? `E${quoted.replaceAll('\\', '\\\\')}` : quoted;
+  return needsQuotes(name) ? quoteName(name) : name;
 }
 
 /** Cuts a name to a number of UTF-8 bytes, between characters. */

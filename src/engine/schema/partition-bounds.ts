@@ -1,11 +1,12 @@
 /** The bounds of a partitioned table's partitions: their order, their overlaps, and which one holds a key. */
+
+import { quoteLiteral } from '../../sql/quote.ts';
 import { PgError, required } from '../errors.ts';
 import { COLLATION, TYPE } from '../facts/oids.ts';
 import { directCaller } from '../routines/invoke.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Datum, Int64 } from '../types/datum.ts';
 import { behaviourOf } from '../types/registry.ts';
-import { quoteLiteral } from './names.ts';
 import { FIRST_USER_OID } from './object-base.ts';
 import type { KeyPart, PartitionBound, RangeBoundValue, Table } from './relation.ts';
 

@@ -1,5 +1,5 @@
 /** Finds objects by the names that users write. */
-import type { Node, RangeVar } from 'libpg-query';
+import type { RangeVar } from 'libpg-query';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Oid } from '../types/datum.ts';
@@ -19,11 +19,6 @@ export interface SearchPath {
   readonly explicit: readonly Oid[];
   /** The setting starts with pg_temp, which need not exist yet. */
   readonly temporaryFirst: boolean;
-}
-
-/** The texts of a list of String nodes, such as a qualified name. */
-export function namesOf(nodes: readonly Node[] | undefined): string[] {
-  return nodes?.map((node) => ('String' in node ? (node.String.sval ?? '') : '*')) ?? [];
 }
 
 export function findNamespace(session: Session, name: string): Oid | undefined {

@@ -1,7 +1,6 @@
-import type { Node } from '../../sql/index.ts';
+import type { Node, NodeTag } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
-import type { NodeTag } from '../runtime/statement.ts';
 import { findRelation } from '../schema/search-path.ts';
 
 /** Every other command that is not a query changes the schema. Those that run queries leave the check to them. */

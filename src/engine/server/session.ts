@@ -1,7 +1,7 @@
 import { PgError } from '../errors.ts';
-import { builtinCall } from '../functions/builtin-call.ts';
 import type { Implementation } from '../functions/implementation.ts';
 import { routineImplementation } from '../routines/implementation.ts';
+import { builtinCall } from '../runtime/immediate-call.ts';
 import type { CopyChannel, Notice, Session } from '../runtime/session.ts';
 import type { StatementSource } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';

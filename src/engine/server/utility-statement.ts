@@ -1,5 +1,6 @@
 /** Every statement that is not a query, sent to the part of the engine that has a command for it. */
-import type { Node } from '../../sql/index.ts';
+
+import type { Node, NodeTag } from '../../sql/index.ts';
 import { bindProcedureCall, isQueryNode } from '../binder/bind.ts';
 import type { BindEnvironment } from '../binder/environment.ts';
 import { ddlCommands } from '../ddl/commands.ts';
@@ -12,7 +13,6 @@ import type {
   CommandContext,
   Commands,
   ExecuteOptions,
-  NodeTag,
   StatementResult,
   StatementSource,
 } from '../runtime/statement.ts';

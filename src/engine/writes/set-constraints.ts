@@ -1,5 +1,4 @@
-import type { ConstraintsSetStmt, RangeVar } from '../../sql/index.ts';
-import { nodesOf } from '../ddl/parse-nodes.ts';
+import { type ConstraintsSetStmt, nodesOf, type RangeVar } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Command } from '../runtime/statement.ts';

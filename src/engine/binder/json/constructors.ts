@@ -13,6 +13,7 @@ import type {
   JsonSerializeExpr,
   Node,
 } from 'libpg-query';
+import { nodesOf, stringNodes } from '../../../sql/index.ts';
 import { visibleTargets } from '../../bound/build.ts';
 import type { Expression } from '../../bound/expression.ts';
 import type { JsonConstructorOptions } from '../../bound/json-syntax.ts';
@@ -21,7 +22,6 @@ import { TYPE } from '../../facts/oids.ts';
 import { baseType, typedAs } from '../../schema/type-info.ts';
 import type { Oid } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
-import { bodiesOf, nameNodes } from '../nodes.ts';
 import type { Scope } from '../scope.ts';
 import { bindSelectSubquery } from '../subquery.ts';
 import {
@@ -71,7 +71,7 @@ export function bindJsonObject(
   scope: Scope,
   { exprs, output, absent_on_null, unique, location }: JsonObjectConstructor,
 ): Expression {
-  const args = bodiesOf(exprs, 'JsonKeyValue').flatMap(({ key, value }) => [
+  const args = nodesOf(exprs, 'JsonKeyValue').flatMap(({ key, value }) => [
     scope.bind(key),
     bindJsonValue(scope, value),
   ]);
@@ -89,7 +89,7 @@ export function bindJsonArray(
   scope: Scope,
   { exprs, output, absent_on_null, location }: JsonArrayConstructor,
 ): Expression {
-  const args = bodiesOf(exprs, 'JsonValueExpr').map((value) => bindJsonValue(scope, value));
+  const args = nodesOf(exprs, 'JsonValueExpr').map((value) => bindJsonValue(scope, value));
   const { returning, type } = resultOfConstructor(scope, output, args);
   return convertToReturning(
     scope,
@@ -107,9 +107,9 @@ export function bindJsonArrayQuery(
   if (visibleTargets(bindSelectSubquery(scope, query)).length !== 1) {
     throw new PgError('syntax_error', 'subquery must return only one column', { location });
   }
-  const arg = { raw_expr: { ColumnRef: { fields: nameNodes('q', 'a') } }, format };
+  const arg = { raw_expr: { ColumnRef: { fields: stringNodes(['q', 'a']) } }, format };
   const val: Node = { JsonArrayAgg: { arg, absent_on_null, constructor: { output, location } } };
-  const fromClause = [{ RangeSubselect: { subquery: query, alias: { aliasname: 'q', colnames: nameNodes('a') } } }];
+  const fromClause = [{ RangeSubselect: { subquery: query, alias: { aliasname: 'q', colnames: stringNodes(['a']) } } }];
   const subselect: Node = { SelectStmt: { targetList: [{ ResTarget: { val } }], fromClause, op: 'SETOP_NONE' } };
   return scope.bind({ SubLink: { subLinkType: 'EXPR_SUBLINK', subselect, location } });
 }
@@ -122,7 +122,7 @@ function bindAggregate(
   { output, agg_filter, agg_order, over, location }: JsonAggConstructor,
 ): Expression {
   const { returning, type } = resultOfConstructor(scope, output, output ? [] : args.map((arg) => scope.bind(arg)));
-  const funcname = nameNodes('pg_catalog', (type === TYPE.jsonb ? 'jsonb' : 'json') + suffix);
+  const funcname = stringNodes(['pg_catalog', (type === TYPE.jsonb ? 'jsonb' : 'json') + suffix]);
   return convertToReturning(
     scope,
     scope.bind({ FuncCall: { funcname, args, agg_filter, agg_order, over, location } }),

@@ -1,5 +1,6 @@
 /** JSON_TABLE is bound as a function in FROM: `unnest` over an intrinsic that gives all the rows. */
 import type { JsonTableColumn as ColumnNode, JsonTable, JsonTablePathSpec, Node } from 'libpg-query';
+import { nodesOf } from '../../../sql/index.ts';
 import { constant, typed } from '../../bound/build.ts';
 import type { Expression } from '../../bound/expression.ts';
 import type { JsonTableColumn, JsonTableLevel, JsonTableOptions } from '../../bound/json-syntax.ts';
@@ -12,7 +13,6 @@ import { parseJsonPath } from '../../types/json/path-parser.ts';
 import { quoteJson } from '../../types/json/writer.ts';
 import type { BoundFromItem } from '../from-relation.ts';
 import { rangeBase, rangeItem } from '../name-items.ts';
-import { bodiesOf } from '../nodes.ts';
 import type { Scope } from '../scope.ts';
 import { bindDocument, isJsonType, returningType } from './formats.ts';
 import { bindExtraction, bindPassing, bindPath, fallbackKind } from './query-functions.ts';
@@ -38,7 +38,7 @@ class ColumnsBinder {
 
   level(path: JsonTablePathSpec | undefined, nodes: readonly Node[] | undefined): JsonTableLevel {
     const pathName = this.claim(path?.name ?? `json_table_path_${this.unnamedPaths++}`, path?.name_location);
-    const written = bodiesOf(nodes, 'JsonTableColumn');
+    const written = nodesOf(nodes, 'JsonTableColumn');
     const [, second] = written.filter(({ coltype }) => coltype === 'JTC_FOR_ORDINALITY');
     if (second)
       throw new PgError('syntax_error', 'only one FOR ORDINALITY column is allowed', { location: second.location });

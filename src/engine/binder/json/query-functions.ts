@@ -1,5 +1,6 @@
 /** JSON_EXISTS, JSON_QUERY and JSON_VALUE. */
 import type { JsonBehavior, JsonFuncExpr, Node } from 'libpg-query';
+import { nodesOf } from '../../../sql/index.ts';
 import type { Expression, Typed } from '../../bound/expression.ts';
 import type { JsonExtraction, JsonExtractOptions, JsonFallback } from '../../bound/json-syntax.ts';
 import { findExpression, isSetCall } from '../../bound/walk.ts';
@@ -11,7 +12,6 @@ import type { JsonPath } from '../../types/json/path.ts';
 import { formatJsonPath } from '../../types/json/path-printer.ts';
 import { coerce } from '../coerce.ts';
 import { startOf } from '../location.ts';
-import { bodiesOf } from '../nodes.ts';
 import type { Scope } from '../scope.ts';
 import { bindDocument, bindJsonValue, returningType, saysFormat } from './formats.ts';
 
@@ -108,7 +108,7 @@ export function bindPath(scope: Scope, node: Node | undefined): Expression {
 }
 
 export function bindPassing(scope: Scope, passing: readonly Node[] | undefined) {
-  const written = bodiesOf(passing, 'JsonArgument');
+  const written = nodesOf(passing, 'JsonArgument');
   return {
     variables: written.map(({ name = '' }) => name),
     values: written.map(({ val }) => bindJsonValue(scope, val)),

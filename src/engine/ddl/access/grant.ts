@@ -1,4 +1,12 @@
-import type { AlterDefaultPrivilegesStmt, GrantStmt, Node, ObjectType } from '../../../sql/index.ts';
+import {
+  type AlterDefaultPrivilegesStmt,
+  type GrantStmt,
+  itemsOf,
+  type Node,
+  nodesOf,
+  type ObjectType,
+  stringsOf,
+} from '../../../sql/index.ts';
 import { PgError, unsupported } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { DefaultPrivileges } from '../../schema/auxiliary-objects.ts';
@@ -30,7 +38,7 @@ import { liveColumns } from '../../schema/table-info.ts';
 import type { Oid } from '../../types/datum.ts';
 import { isSystemColumn, lookupColumn, lookupGrantee, lookupNamed, lookupRole, lookupRoles } from '../lookup.ts';
 import { lookupObject } from '../named-object.ts';
-import { itemsOf, nodesOf, optionsByName, stringsOf } from '../parse-nodes.ts';
+import { optionsByName } from '../parse-nodes.ts';
 import { relationKindOf } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { isImplicitArray } from '../type/new-type.ts';

@@ -1,5 +1,6 @@
 /** GRANT and REVOKE of roles. A membership is recorded on the member, once for each grantor. */
-import type { GrantRoleStmt, Node } from '../../../sql/index.ts';
+
+import { type GrantRoleStmt, type Node, nodesOf } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Catalog } from '../../schema/catalog.ts';
@@ -15,7 +16,7 @@ import {
 } from '../../schema/privileges.ts';
 import type { Oid } from '../../types/datum.ts';
 import { lookupNamed, lookupRole, lookupRoles } from '../lookup.ts';
-import { nodesOf, optionText } from '../parse-nodes.ts';
+import { optionText } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { parseFlag } from '../storage-parameters.ts';
 

@@ -1,6 +1,6 @@
 /** What a role owns and has been granted: DROP ROLE refuses while there is any, and the other two clear it. */
 
-import type { DropOwnedStmt, DropRoleStmt, ReassignOwnedStmt } from '../../../sql/index.ts';
+import { type DropOwnedStmt, type DropRoleStmt, nodesOf, type ReassignOwnedStmt } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Catalog } from '../../schema/catalog.ts';
@@ -15,7 +15,6 @@ import { dropAddresses } from '../drop.ts';
 import { skippingMissing } from '../drop-statement.ts';
 import { lookupNamed, lookupRole, lookupRoles } from '../lookup.ts';
 import { transfer } from '../owner.ts';
-import { nodesOf } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { permissionDeniedTo, withdraw } from './membership.ts';
 import { requireMayManage } from './role.ts';

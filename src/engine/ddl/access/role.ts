@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import type {
-  AlterDatabaseSetStmt,
-  AlterRoleSetStmt,
-  AlterRoleStmt,
-  CreateRoleStmt,
-  DefElem,
+import {
+  type AlterDatabaseSetStmt,
+  type AlterRoleSetStmt,
+  type AlterRoleStmt,
+  type CreateRoleStmt,
+  type DefElem,
+  itemsOf,
 } from '../../../sql/index.ts';
 import { createVerifier, formatVerifier, parseVerifier } from '../../../wire/scram.ts';
 import { PgError } from '../../errors.ts';
@@ -18,7 +19,7 @@ import type { Int64 } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import { lookupNamed, lookupRole, lookupRoles } from '../lookup.ts';
 import { putUnderFreeName, requireUnreservedName } from '../name-conflicts.ts';
-import { itemsOf, optionFlag, optionInteger, optionsByName, optionText } from '../parse-nodes.ts';
+import { optionFlag, optionInteger, optionsByName, optionText } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { addMember, checkMayGrant, chooseGrantor, permissionDeniedTo, removeMember } from './membership.ts';
 

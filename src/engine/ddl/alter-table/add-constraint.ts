@@ -1,4 +1,4 @@
-import type { Constraint as ConstraintNode } from '../../../sql/index.ts';
+import { type Constraint as ConstraintNode, nodeAs, stringsOf } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import { ACCESS_METHOD } from '../../facts/oids.ts';
 import type { Catalog } from '../../schema/catalog.ts';
@@ -11,7 +11,7 @@ import { constrainIndex, defineConstraintIndexes, requireNoPrimaryKey } from '..
 import { checkKeyNames, constraintShapeOf } from '../index/index-definition.ts';
 import { lookupIndexOf } from '../lookup.ts';
 import { requireFreeRelationName } from '../new-relation.ts';
-import { nodeAs, stringsOf, unwrap } from '../parse-nodes.ts';
+import { unwrap } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { plainAttnum } from '../stored-expression.ts';
 import { ConstraintClauses, traitsOf } from '../table/column-definition.ts';

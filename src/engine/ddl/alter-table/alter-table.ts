@@ -1,11 +1,11 @@
 /** ALTER TABLE, and the same actions on indexes, sequences, views, foreign tables and composite types. */
-import type { AlterTableStmt, ObjectType, RangeVar } from '../../../sql/index.ts';
+
+import { type AlterTableStmt, nodesOf, type ObjectType, type RangeVar } from '../../../sql/index.ts';
 import { PgError, unsupported } from '../../errors.ts';
 import type { LockMode } from '../../runtime/transaction.ts';
 import { requireOwner } from '../../schema/privileges.ts';
 import type { Relation } from '../../schema/relation.ts';
 import { findToAlter, requireUserRelation } from '../lookup.ts';
-import { nodesOf } from '../parse-nodes.ts';
 import { isRelationWord, requireCalled, requireKind } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { isOthersTemporary, requireIdle } from '../table/alterable.ts';

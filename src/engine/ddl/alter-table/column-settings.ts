@@ -1,10 +1,12 @@
 /** A column's physical settings, which are validated, kept and shown, and change nothing else. */
+
+import { itemsOf, nodeAs } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { Column } from '../../schema/relation.ts';
 import { indexesOf } from '../../schema/table-info.ts';
 import { editForeignOptions } from '../foreign-data.ts';
 import { lookupColumn } from '../lookup.ts';
-import { itemsOf, nameParts, nodeAs } from '../parse-nodes.ts';
+import { nameParts } from '../parse-nodes.ts';
 import { statisticsTarget } from '../statistics.ts';
 import { checkParameters, editParameters, PARAMETERS } from '../storage-parameters.ts';
 import { plainAttnum } from '../stored-expression.ts';

@@ -1,5 +1,6 @@
 /** The forms that say where a column's values come from: a default, a generation expression or an identity. */
-import type { DefElem } from '../../../sql/index.ts';
+
+import { type DefElem, itemsOf, nodeAs } from '../../../sql/index.ts';
 import { PgError, required } from '../../errors.ts';
 import { findIdentitySequence } from '../../schema/identity-sequence.ts';
 import type { Column, Relation, Table } from '../../schema/relation.ts';
@@ -7,7 +8,7 @@ import { childrenOf, constraintsOf } from '../../schema/table-info.ts';
 import { findNotNull } from '../constraint/not-null.ts';
 import { dropAddresses } from '../drop.ts';
 import { lookupColumn } from '../lookup.ts';
-import { itemsOf, nodeAs, optionInteger, optionsByName, unwrap } from '../parse-nodes.ts';
+import { optionInteger, optionsByName, unwrap } from '../parse-nodes.ts';
 import { REWRITE_REASON } from '../row-work.ts';
 import { changeSequence } from '../sequence.ts';
 import { alterableDescendants } from '../table/alterable.ts';

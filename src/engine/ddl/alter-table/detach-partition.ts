@@ -1,3 +1,4 @@
+import { nodeAs } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import { runNow } from '../../runtime/task.ts';
 import { defaultPartitionOf } from '../../schema/partition-bounds.ts';
@@ -6,7 +7,7 @@ import { lookupRelation } from '../../schema/search-path.ts';
 import { ancestorsOf, constraintsOf, indexesOf } from '../../schema/table-info.ts';
 import { validateUnreferenced } from '../../writes/validate.ts';
 import { dropAddresses } from '../drop.ts';
-import { nodeAs, unwrap } from '../parse-nodes.ts';
+import { unwrap } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { type Action, type Forms, wrongState } from './alteration.ts';
 import { shareIdentity } from './attach-partition.ts';

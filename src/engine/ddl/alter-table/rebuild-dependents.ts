@@ -1,4 +1,6 @@
 /** When a column changes its type, the indexes, constraints and statistics over it are defined again from their text. */
+
+import { stringNodes } from '../../../sql/index.ts';
 import type { Expression } from '../../bound/expression.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
@@ -13,7 +15,6 @@ import { describeAddress } from '../describe.ts';
 import { indexColumns } from '../index/create-index.ts';
 import { bindPredicate } from '../index/index-definition.ts';
 import { bindIndexKey, exclusionOperator } from '../index/index-keys.ts';
-import { stringNodes } from '../parse-nodes.ts';
 import { relationKindOf } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { asCondition, bindStored, plainAttnum, unbind } from '../stored-expression.ts';

@@ -1,5 +1,6 @@
 /** The forms that set something about a relation as a whole. */
-import type { AlterTableCmd } from '../../../sql/index.ts';
+
+import { type AlterTableCmd, itemsOf, nodesOf } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { LockMode } from '../../runtime/transaction.ts';
 import type { Index, Table } from '../../schema/relation.ts';
@@ -12,7 +13,7 @@ import { markClustered } from '../index/maintenance.ts';
 import { lookupIndexOf, lookupRole } from '../lookup.ts';
 import { chooseTableAccessMethod, chooseTablespace } from '../new-relation.ts';
 import { changeRelationOwner } from '../owner.ts';
-import { itemsOf, nodesOf, unwrap } from '../parse-nodes.ts';
+import { unwrap } from '../parse-nodes.ts';
 import { relationKindOf } from '../relation-kinds.ts';
 import { REWRITE_REASON } from '../row-work.ts';
 import { ownedSequences } from '../sequence.ts';

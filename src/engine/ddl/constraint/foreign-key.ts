@@ -1,4 +1,4 @@
-import type { Constraint as ConstraintNode, Node } from '../../../sql/index.ts';
+import { type Constraint as ConstraintNode, type Node, stringsOf } from '../../../sql/index.ts';
 import { coerce } from '../../binder/coerce.ts';
 import { placeholder } from '../../bound/build.ts';
 import { PgError } from '../../errors.ts';
@@ -15,7 +15,6 @@ import { formatType } from '../../types/format-type.ts';
 import { chooseConstraintName } from '../default-names.ts';
 import { MAXIMUM_INDEX_COLUMNS } from '../index/index-keys.ts';
 import { isSystemColumn, requireUserRelation } from '../lookup.ts';
-import { stringsOf } from '../parse-nodes.ts';
 import { relationKindOf } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { plainAttnum } from '../stored-expression.ts';

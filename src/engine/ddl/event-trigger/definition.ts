@@ -1,4 +1,4 @@
-import type { AlterEventTrigStmt, CreateEventTrigStmt } from '../../../sql/index.ts';
+import { type AlterEventTrigStmt, type CreateEventTrigStmt, nodesOf, stringsOf } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import type { EventTrigger } from '../../schema/auxiliary-objects.ts';
@@ -6,7 +6,7 @@ import { requireOwner, requireSuperuser } from '../../schema/privileges.ts';
 import type { FiringMode } from '../../schema/relation.ts';
 import { lookupNamed } from '../lookup.ts';
 import { putUnderFreeName } from '../name-conflicts.ts';
-import { nameParts, nodesOf, stringsOf } from '../parse-nodes.ts';
+import { nameParts } from '../parse-nodes.ts';
 import { lookupFunction } from '../routine-lookup.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { EXEMPT_TAGS } from './firing.ts';

@@ -1,6 +1,14 @@
 /** An index before it has a name or a table of its own: bound from CREATE INDEX or a constraint, or copied. */
 
-import type { Constraint as ConstraintNode, IndexElem, IndexStmt, Node } from '../../../sql/index.ts';
+import {
+  type Constraint as ConstraintNode,
+  type IndexElem,
+  type IndexStmt,
+  itemsOf,
+  type Node,
+  nodesOf,
+  stringsOf,
+} from '../../../sql/index.ts';
 import { suggestedName } from '../../binder/column-name.ts';
 import { sameExpression } from '../../bound/equal.ts';
 import type { Expression } from '../../bound/expression.ts';
@@ -15,7 +23,7 @@ import { distinctNames } from '../default-names.ts';
 import { isImmutable } from '../immutability.ts';
 import { lookupAccessMethod } from '../lookup.ts';
 import { choosePartitionedTablespace, chooseTablespace } from '../new-relation.ts';
-import { itemsOf, nameParts, nodesOf, stringsOf } from '../parse-nodes.ts';
+import { nameParts } from '../parse-nodes.ts';
 import { editParameters } from '../storage-parameters.ts';
 import { asCondition, attnumsIn, bindStored, mapAttnum, mapExpression, plainAttnum } from '../stored-expression.ts';
 import { checkIndexParameters, requireFeature } from './access-methods.ts';

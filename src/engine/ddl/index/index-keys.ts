@@ -1,6 +1,6 @@
 /** The keys of indexes and of partitioned tables: an expression, its collation and its operator class. */
 
-import type { IndexElem, Node } from '../../../sql/index.ts';
+import { type IndexElem, type Node, stringsOf } from '../../../sql/index.ts';
 import { isCollatable, requireCollatable, resolveCollation } from '../../binder/collation.ts';
 import { columnOf } from '../../bound/build.ts';
 import { type Expression, OWN_ROW } from '../../bound/expression.ts';
@@ -19,7 +19,6 @@ import { formatType } from '../../types/format-type.ts';
 import { describeOperator } from '../describe.ts';
 import { isImmutable } from '../immutability.ts';
 import { lookupForMethod } from '../lookup.ts';
-import { stringsOf } from '../parse-nodes.ts';
 import { checkParameters, editParameters, operatorClassParameters } from '../storage-parameters.ts';
 import { bindStored } from '../stored-expression.ts';
 import { requireFeature } from './access-methods.ts';

@@ -1,5 +1,15 @@
 /** Reads one column of CREATE TABLE or ADD COLUMN, and sorts its clauses into the table's constraints. */
-import type { CollateClause, ColumnDef, Constraint as ConstraintNode, Node, TypeName } from '../../../sql/index.ts';
+
+import {
+  type CollateClause,
+  type ColumnDef,
+  type Constraint as ConstraintNode,
+  type Node,
+  nodesOf,
+  stringNodes,
+  stringsOf,
+  type TypeName,
+} from '../../../sql/index.ts';
 import { requireCollatable, resolveCollation } from '../../binder/collation.ts';
 import { resolveTypeName } from '../../binder/type-name.ts';
 import type { Expression, Typed } from '../../bound/expression.ts';
@@ -11,7 +21,6 @@ import type { Oid } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import type { NotNullRequest } from '../constraint/not-null.ts';
 import { newColumn } from '../new-relation.ts';
-import { nodesOf, stringNodes, stringsOf } from '../parse-nodes.ts';
 
 export type DefaultSource =
   | { readonly kind: 'written'; readonly node: Node }

@@ -1,6 +1,13 @@
 /** CREATE TABLE AS, SELECT INTO and materialized views: relations whose columns and rows come from a query. */
 
-import type { CreateTableAsStmt, IntoClause, RefreshMatViewStmt, SelectStmt } from '../../../sql/index.ts';
+import {
+  type CreateTableAsStmt,
+  type IntoClause,
+  nodeAs,
+  type RefreshMatViewStmt,
+  type SelectStmt,
+  stringsOf,
+} from '../../../sql/index.ts';
 import { outputColumns } from '../../bound/build.ts';
 import { PgError, required } from '../../errors.ts';
 import type { RowStream } from '../../runtime/execution.ts';
@@ -22,7 +29,6 @@ import {
   requireFreeRelationName,
   skipsExisting,
 } from '../new-relation.ts';
-import { nodeAs, stringsOf } from '../parse-nodes.ts';
 import { eachRow } from '../row-work.ts';
 import { SchemaChange } from '../schema-change.ts';
 import { plainAttnum } from '../stored-expression.ts';

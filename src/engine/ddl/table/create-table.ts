@@ -1,4 +1,11 @@
-import type { CreateStmt, IntoClause, RangeVar, TypeName } from '../../../sql/index.ts';
+import {
+  type CreateStmt,
+  type IntoClause,
+  nodesOf,
+  type RangeVar,
+  stringsOf,
+  type TypeName,
+} from '../../../sql/index.ts';
 import { resolveTypeName } from '../../binder/type-name.ts';
 import { sameExpression } from '../../bound/equal.ts';
 import { PgError } from '../../errors.ts';
@@ -26,7 +33,6 @@ import {
   type RelationPlace,
   skipsExisting,
 } from '../new-relation.ts';
-import { nodesOf, stringsOf } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { editTableParameters, withoutOids } from '../storage-parameters.ts';
 import { isOthersTemporary, requireIdle } from './alterable.ts';

@@ -1,4 +1,4 @@
-import type { Node, PartitionBoundSpec } from '../../../sql/index.ts';
+import { type Node, nodeAs, type PartitionBoundSpec, stringsOf } from '../../../sql/index.ts';
 import { evaluate } from '../../codegen/compile.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
@@ -7,7 +7,6 @@ import type { KeyPart, PartitionBound, RangeBoundValue, Table } from '../../sche
 import type { Datum } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import { behaviourOf } from '../../types/registry.ts';
-import { nodeAs, stringsOf } from '../parse-nodes.ts';
 import { assignTo, bindStored, plainAttnum } from '../stored-expression.ts';
 
 function boundValue(session: Session, parent: Table, { expression: key }: KeyPart, node: Node): Datum {

@@ -1,4 +1,4 @@
-import type { PartitionElem, PartitionSpec } from '../../../sql/index.ts';
+import { nodesOf, type PartitionElem, type PartitionSpec } from '../../../sql/index.ts';
 import type { Expression } from '../../bound/expression.ts';
 import { PgError } from '../../errors.ts';
 import { ACCESS_METHOD } from '../../facts/oids.ts';
@@ -7,7 +7,6 @@ import type { Table } from '../../schema/relation.ts';
 import { formatType } from '../../types/format-type.ts';
 import { isImmutable } from '../immutability.ts';
 import { completeKeyPart, findKeyColumn, MAXIMUM_INDEX_COLUMNS } from '../index/index-keys.ts';
-import { nodesOf } from '../parse-nodes.ts';
 import { attnumsIn, bindStored } from '../stored-expression.ts';
 
 const STRATEGIES = {

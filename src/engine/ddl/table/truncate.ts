@@ -1,4 +1,4 @@
-import type { TruncateStmt } from '../../../sql/index.ts';
+import { nodesOf, type TruncateStmt } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -9,7 +9,6 @@ import { lookupRelation } from '../../schema/search-path.ts';
 import { ancestorsOf, descendantsOf, indexesOf } from '../../schema/table-info.ts';
 import { fireTruncateTriggers } from '../../writes/triggers.ts';
 import { requireUserRelation } from '../lookup.ts';
-import { nodesOf } from '../parse-nodes.ts';
 import { relationKindOf } from '../relation-kinds.ts';
 import { SchemaChange } from '../schema-change.ts';
 import { ownedSequences, replaceSequenceState } from '../sequence.ts';

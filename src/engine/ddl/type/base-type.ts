@@ -1,5 +1,6 @@
 /** Shell types, and base types over input and output functions, which here can only be the built-in ones. */
-import type { AlterTypeStmt, DefElem, DefineStmt } from '../../../sql/index.ts';
+
+import { type AlterTypeStmt, type DefElem, type DefineStmt, stringsOf } from '../../../sql/index.ts';
 import { resolveTypeName } from '../../binder/type-name.ts';
 import { PgError } from '../../errors.ts';
 import { COLLATION, TYPE } from '../../facts/oids.ts';
@@ -10,15 +11,7 @@ import type { Oid } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import { placeOfNewObject } from '../lookup.ts';
 import { lookupType } from '../named-object.ts';
-import {
-  optional,
-  optionFlag,
-  optionNames,
-  optionsByName,
-  optionText,
-  optionTypeName,
-  stringsOf,
-} from '../parse-nodes.ts';
+import { optional, optionFlag, optionNames, optionsByName, optionText, optionTypeName } from '../parse-nodes.ts';
 import { findRoutine, lookupFunction } from '../routine-lookup.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { builtinRoutine, createShellType, createType, freeTypeName, isImplicitArray } from './new-type.ts';

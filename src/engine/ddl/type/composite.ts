@@ -1,7 +1,6 @@
-import type { CompositeTypeStmt } from '../../../sql/index.ts';
+import { type CompositeTypeStmt, nodesOf } from '../../../sql/index.ts';
 import type { CompositeRelation } from '../../schema/relation.ts';
 import { newColumn, newRelation, placeOfNewRelation } from '../new-relation.ts';
-import { nodesOf } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { resolveColumnType } from '../table/column-definition.ts';
 import { freeTypeName } from './new-type.ts';

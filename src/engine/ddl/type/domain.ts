@@ -1,4 +1,11 @@
-import type { AlterDomainStmt, Constraint as ConstraintNode, CreateDomainStmt, Node } from '../../../sql/index.ts';
+import {
+  type AlterDomainStmt,
+  type Constraint as ConstraintNode,
+  type CreateDomainStmt,
+  type Node,
+  nodesOf,
+  stringsOf,
+} from '../../../sql/index.ts';
 import { bindExpression } from '../../binder/bind.ts';
 import { resolveTypeName, typeNameText } from '../../binder/type-name.ts';
 import type { Expression } from '../../bound/expression.ts';
@@ -17,7 +24,7 @@ import { constraintsOfForm, findConstraint, newConstraint } from '../constraint/
 import { chooseConstraintName } from '../default-names.ts';
 import { placeOfNewObject } from '../lookup.ts';
 import { lookupDomain } from '../named-object.ts';
-import { nodesOf, stringsOf, unwrap } from '../parse-nodes.ts';
+import { unwrap } from '../parse-nodes.ts';
 import { eachRow } from '../row-work.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { asCondition, asDefault, bindStored } from '../stored-expression.ts';

@@ -1,4 +1,4 @@
-import type { AlterEnumStmt, CreateEnumStmt } from '../../../sql/index.ts';
+import { type AlterEnumStmt, type CreateEnumStmt, stringsOf } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import { MAXIMUM_NAME_LENGTH } from '../../schema/names.ts';
 import { requireOwner } from '../../schema/privileges.ts';
@@ -6,7 +6,6 @@ import type { EnumLabel } from '../../schema/signature.ts';
 import { formatType } from '../../types/format-type.ts';
 import { placeOfNewObject } from '../lookup.ts';
 import { lookupType } from '../named-object.ts';
-import { stringsOf } from '../parse-nodes.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { createType, ioRoutines } from './new-type.ts';
 

@@ -1,4 +1,4 @@
-import type { CreateRangeStmt, DefElem } from '../../../sql/index.ts';
+import { type CreateRangeStmt, type DefElem, stringsOf } from '../../../sql/index.ts';
 import { resolveCollation } from '../../binder/collation.ts';
 import { resolveTypeName } from '../../binder/type-name.ts';
 import { PgError } from '../../errors.ts';
@@ -12,7 +12,7 @@ import type { Oid } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import { resolveOperatorClass } from '../index/index-keys.ts';
 import { placeOfNewObject } from '../lookup.ts';
-import { optional, optionNames, optionsByName, optionTypeName, stringsOf } from '../parse-nodes.ts';
+import { optional, optionNames, optionsByName, optionTypeName } from '../parse-nodes.ts';
 import { lookupFunction, sameTypes, signatureText } from '../routine-lookup.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { builtinRoutine, createType, freeTypeName, ioRoutines, type Place } from './new-type.ts';

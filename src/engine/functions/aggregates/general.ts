@@ -1,6 +1,6 @@
+import { builtinCall } from '../../runtime/immediate-call.ts';
 import type { Datum, Int64 } from '../../types/datum.ts';
 import { addInt64, subtractInt64 } from '../../types/numbers/int64.ts';
-import { builtinCall } from '../builtin-call.ts';
 import { type Aggregator, aggregate, type FunctionFamily, type Implementation } from '../implementation.ts';
 
 export function folder<Value extends Datum>(combine: (kept: Value, next: Value) => Value): Aggregator<Value | null> {

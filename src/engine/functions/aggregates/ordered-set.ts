@@ -1,10 +1,10 @@
 /** The aggregates with WITHIN GROUP. Their rows arrive sorted, so each keeps them in a list and reads it at the end. */
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
+import { builtinCall } from '../../runtime/immediate-call.ts';
 import type { ArrayValue, Datum, Oid, Row } from '../../types/datum.ts';
 import { formatSignificant } from '../../types/numbers/float-text.ts';
 import { behaviourOf } from '../../types/registry.ts';
-import { builtinCall } from '../builtin-call.ts';
 import {
   type AggregateSite,
   aggregate,

@@ -1,9 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { PgError } from '../../errors.ts';
+import { builtinCall } from '../../runtime/immediate-call.ts';
 import { bytesOfUuid, uuidOfBytes } from '../../types/binary/uuid.ts';
 import type { Int64, Interval } from '../../types/datum.ts';
 import { toInt64 } from '../../types/numbers/int64.ts';
-import { builtinCall } from '../builtin-call.ts';
 import { atSite, type FunctionFamily } from '../implementation.ts';
 
 /** In microseconds before PostgreSQL's epoch. */

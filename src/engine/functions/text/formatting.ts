@@ -1,7 +1,9 @@
 /** The functions that turn values of any type into text: concat, format and quoting. */
+
+import { quoteLiteral } from '../../../sql/quote.ts';
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
-import { quoteIdentifier, quoteLiteral } from '../../schema/names.ts';
+import { quoteIdentifier } from '../../schema/names.ts';
 import { type ArrayValue, type Datum, listToArray, type Oid } from '../../types/datum.ts';
 import { int4 } from '../../types/numbers/integer.ts';
 import { behaviourOf } from '../../types/registry.ts';

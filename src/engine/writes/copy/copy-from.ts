@@ -1,9 +1,8 @@
-import type { CopyStmt } from '../../../sql/index.ts';
+import { type CopyStmt, stringsOf } from '../../../sql/index.ts';
 import { bindExpression } from '../../binder/bind.ts';
 import { coerceArgument } from '../../binder/coerce.ts';
 import { OWN_ROW } from '../../bound/expression.ts';
 import { attnumsOf } from '../../bound/walk.ts';
-import { stringsOf } from '../../ddl/parse-nodes.ts';
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import { checkAccess } from '../../rewrite/access.ts';

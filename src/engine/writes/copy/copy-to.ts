@@ -1,5 +1,4 @@
-import type { CopyStmt, Node } from '../../../sql/index.ts';
-import { stringNodes, stringsOf } from '../../ddl/parse-nodes.ts';
+import { type CopyStmt, type Node, stringNodes, stringsOf } from '../../../sql/index.ts';
 import { PgError, required, unsupported } from '../../errors.ts';
 import type { RowStream } from '../../runtime/execution.ts';
 import type { Session } from '../../runtime/session.ts';

@@ -1,5 +1,5 @@
-import type { CopyStmt, DefElem } from '../../../sql/index.ts';
-import { itemsOf, optionFlag, optionsByName, optionText, stringsOf } from '../../ddl/parse-nodes.ts';
+import { type CopyStmt, type DefElem, itemsOf, stringsOf } from '../../../sql/index.ts';
+import { optionFlag, optionsByName, optionText } from '../../ddl/parse-nodes.ts';
 import { PgError } from '../../errors.ts';
 import type { Condition } from '../../facts/sqlstates.ts';
 
