@@ -1,6 +1,8 @@
 // Bundles src/ into dist/. One chunk per lazily imported part keeps start-up short.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -26,7 +28,18 @@ cpSync('src/engine/facts', 'dist/facts', { recursive: true, filter: (path) => !p
 chmodSync('dist/cli.js', 0o755);
 
 if (process.argv.includes('--types')) {
-  const compiler = 'node_modules/typescript/bin/tsc';
-  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
-  execFileSync(process.execPath, [compiler, ...flags], { stdio: 'inherit' });
+  // The compiler follows every import, and writes a declaration for each module of the engine too.
+  const all = mkdtempSync(join(tmpdir(), 'pgparity-types-'));
+  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', all];
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' });
+  const needed = new Set(['index.d.ts']);
+  for (const file of needed) {
+    cpSync(join(all, file), join('dist/types', file));
+    for (const [, module] of readFileSync(join(all, file), 'utf8').matchAll(
+      /(?:from |import\()['"](\..+?)\.[jt]s['"]/g,
+    )) {
+      needed.add(join(dirname(file), `${module}.d.ts`));
+    }
+  }
+  rmSync(all, { recursive: true });
 }

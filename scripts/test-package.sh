@@ -34,6 +34,14 @@ echo '== from npm pack'
 install packed "$tarball"
 run_installed
 node -e "const engine = await (await import('pgparity')).startEngine(); await engine.stop();" --input-type=module
+cat > typed.ts <<'END'
+import { type Engine, run, startEngine } from 'pgparity';
+export const engine: Engine = await startEngine();
+export const score: number = (await run({ jobs: 2 })).summary.score;
+// @ts-expect-error The types must not have decayed to `any`.
+await run({ jobs: 'two' });
+END
+"$checkout/node_modules/.bin/tsc" --noEmit --strict --module nodenext typed.ts
 
 echo '== from npm pack, without install scripts'
 install 'sans scripts é' --ignore-scripts "$tarball"
