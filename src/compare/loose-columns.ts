@@ -18,6 +18,7 @@ export interface SessionText {
 
 const NUMBER = /^-?[\d.]+(e[+-]?\d+)?$/;
 const COLLECTS = /^(array_agg|string_agg|jsonb?_agg|jsonb?_agg_strict|json_object_agg)$/;
+const COLUMN_VERSION = /\bpg_attver=\d+, ?|(, ?)?\bpg_attver=\d+/g;
 const ROW_ORDER = 'the order inside an aggregate without ORDER BY';
 
 function relationsOf(tree: unknown): string[] {
@@ -38,9 +39,11 @@ export function majorVersion(text: Cell): string | undefined {
   return /^(?:PostgreSQL )?\d\d?/.exec(text ?? '')?.[0];
 }
 
-/** PostgreSQL keeps a position in its log among each column's options. Without it, the list may be empty or null. */
-const withoutColumnVersion = (options: Cell): string =>
-  (options ?? '').replace(/pg_attver=\d+(, ?)|(, ?)?pg_attver=\d+/, '').replace(/^\{\}$/, '');
+/** The reference keeps a WAL position among each column's options. Where it is the only one, others have NULL. */
+function hasSameOptions(expected: string, actual: Cell): boolean {
+  const others = (options: string) => options.replace(COLUMN_VERSION, '');
+  return actual === null ? /^(\{\})?$/.test(others(expected)) : others(actual) === others(expected);
+}
 
 function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): ColumnRule {
   const anything: Loose = { reason, accepts: () => true };
@@ -58,9 +61,7 @@ function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): Col
           ? { reason, accepts: (other) => majorVersion(other) === majorVersion(cell) }
           : undefined;
       case 'column-version':
-        return cell.includes('pg_attver=')
-          ? { reason, accepts: (other) => withoutColumnVersion(other) === withoutColumnVersion(cell) }
-          : undefined;
+        return cell.includes('pg_attver=') ? { reason, accepts: (other) => hasSameOptions(cell, other) } : undefined;
       default:
         return treatment satisfies never;
     }

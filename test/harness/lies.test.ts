@@ -11,6 +11,7 @@ create table t (id int primary key, grp int not null, name varchar(9), uid uuid 
 insert into t select n, n / 3, 'n' || n from generate_series(1, 8) n;
 create table other (a int);
 comment on table t is 'ours';
+alter table t alter grp set (n_distinct = 3);
 select oid, relname from pg_class where relname in ('t', 'other');
 select id, uid, at from t;
 select 'calm'::mood, 'small'::size;`;
@@ -19,6 +20,8 @@ const reversed = rows((all) => all.toReversed());
 const replacedBy = (...texts) => rows(() => texts.map((text) => text.split(' ')));
 const plusOne = (text) => String(Number(text) + 1);
 let lastKeyRow = null;
+const optionsOf = (name) =>
+  `select attoptions from pg_attribute where attrelid = 't'::regclass and attname = '${name}'`;
 const UUID = '00000000-0000-4000-8000-000000000000';
 
 /** By name: the kind of difference, the lie, the step, and any steps that lead up to it. */
@@ -143,6 +146,14 @@ const LIES = {
   "a size's neighbour": ['rows', cell(0, 0, 'x'), "select relname, relpages from pg_class where relname = 't'"],
   "the user's own comment": ['rows', cell(0, 0, 'theirs'), "select obj_description('t'::regclass)"],
   'an invented comment': ['rows', cell(0, 0, 'theirs'), "select obj_description('other'::regclass)"],
+  "a column's lost option": ['rows', cell(0, 0, null), optionsOf('grp')],
+  "a column's changed option": [
+    'rows',
+    cell(0, 0, (text) => text.replace('distinct=3', 'distinct=4')),
+    optionsOf('grp'),
+  ],
+  "a column's invented option": ['rows', cell(0, 0, '{n_distinct=3}'), optionsOf('id')],
+  "empty text for a column's options": ['rows', cell(0, 0, ''), optionsOf('id')],
   'the major version': ['rows', cell(0, 0, 'PostgreSQL 12.1'), 'select version()'],
   'an empty plan': ['rows', rows(() => []), 'explain select 1'],
 };
@@ -163,6 +174,8 @@ const LIBERTIES = {
   'another first batch': [replacedBy('7', '8'), 'fetch 2 from c', 'declare c cursor with hold for select id from t'],
   'another order in an aggregate': [cell(0, 0, 'n2, n1'), "select string_agg(name, ', ') from t where id < 3"],
   'another size': [cell(0, 0, '3 MB'), "select pg_size_pretty(pg_table_size('t'))"],
+  'no column version': [cell(0, 0, null), optionsOf('id')],
+  'no column version beside an option': [cell(0, 0, '{n_distinct=3}'), optionsOf('grp')],
   'another row address': [cell(0, 0, '(7,7)'), 'select ctid from t where id = 1'],
   'another plan': [
     (all) => column({ name: 'plan' })(replacedBy('scan')(all)),
