@@ -47,11 +47,10 @@ function tell(message: string): void {
 }
 
 async function record(command: string[], flags: RecordFlags): Promise<void> {
-  const [{ startRecording }, { startTarget }, { parseServerUrl }, { parseListenAddress }, { readTextFile }] =
+  const [{ startRecording }, { startTarget, targetAddress }, { parseListenAddress }, { readTextFile }] =
     await Promise.all([
       import('../capture/record.ts'),
       import('../target/start-target.ts'),
-      import('../wire/server-address.ts'),
       import('../wire/listen-address.ts'),
       import('../text-file.ts'),
     ]);
@@ -62,7 +61,7 @@ async function record(command: string[], flags: RecordFlags): Promise<void> {
   try {
     const recording = await startRecording({
       ...flags,
-      upstream: parseServerUrl(target.url),
+      upstream: targetAddress(target),
       listen,
       setup,
       client: flags.client ?? (command.length > 0 ? basename(command[0]) : undefined),

@@ -1,8 +1,7 @@
 import { clientUrl } from '../capture/proxy/client-command.ts';
 import { startRecording } from '../capture/record.ts';
-import { startTarget } from '../target/start-target.ts';
+import { startTarget, targetAddress } from '../target/start-target.ts';
 import { parseListenAddress } from '../wire/listen-address.ts';
-import { parseServerUrl } from '../wire/server-address.ts';
 
 /** How long clients that are closing get to finish. */
 const GRACE_MS = 1000;
@@ -38,7 +37,7 @@ export async function recordTarget({
   try {
     const recording = await startRecording({
       ...options,
-      upstream: parseServerUrl(target.url),
+      upstream: targetAddress(target),
       listen: parseListenAddress(listen),
       onProblem: (message) => process.emitWarning(message, 'pgparity'),
     });

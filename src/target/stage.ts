@@ -1,6 +1,6 @@
 import { UserError } from '../user-error.ts';
 import type { Pairs } from '../wire/messages.ts';
-import { parseServerUrl, type ServerAddress } from '../wire/server-address.ts';
+import type { ServerAddress } from '../wire/server-address.ts';
 import { AdminConnection } from './admin-connection.ts';
 import { type ClusterObjects, dropDatabase, listClusterObjects, undoClusterChanges } from './cluster.ts';
 import {
@@ -12,7 +12,7 @@ import {
   newScratchName,
   QUICK_CREATE_OPTIONS,
 } from './scratch-database.ts';
-import { startTarget } from './start-target.ts';
+import { startTarget, targetAddress } from './start-target.ts';
 import type { Target, TargetOptions } from './target.ts';
 
 /** What both sides must agree on before their answers can. A server whose default differs gets these at login. */
@@ -104,7 +104,7 @@ export class Stage {
   }
 
   get address(): ServerAddress {
-    return parseServerUrl(this.target.url, this.isShared ? process.env : {});
+    return targetAddress(this.target);
   }
 
   /** The database that the target names, as it is, for live traffic. It is never cleared. */

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { packageRoot } from '../package-root.ts';
 import { UserError } from '../user-error.ts';
+import { describeAddress, parseServerUrl, type ServerAddress } from '../wire/server-address.ts';
 import { startContainerTarget } from './container.ts';
 import { startEmbeddedPostgres } from './embedded-postgres.ts';
 import { startProcessTarget } from './server-process.ts';
@@ -34,15 +35,27 @@ function startCommand(spec: string, options: TargetOptions): Promise<Target> {
   return startProcessTarget('exec', name, launch, options);
 }
 
+/** A URL that leaves the server to the environment would not tell a report's readers which it was. */
+function urlName(url: string): string {
+  const name = withoutPassword(url);
+  if (!/^\w+:\/\/([^/]*@)?($|[:/?])/.test(name)) return name;
+  const address = parseServerUrl(url);
+  return `postgres://${address.user}@${describeAddress(address)}/${address.database}`;
+}
+
+/** The PG* variables speak of the user's own servers, not of one that we started. */
+export function targetAddress({ kind, url }: Target): ServerAddress {
+  return parseServerUrl(url, kind === 'url' ? process.env : {});
+}
+
 /** Starts, or points at, a server: a `postgres://` URL, `postgres`, `engine`, `docker:IMAGE` or `exec:COMMAND`. */
 export async function startTarget(spec: string, options: TargetOptions = {}): Promise<Target> {
   if (spec === 'postgres') return startEmbeddedPostgres();
   if (spec === 'engine') return startEngine(options);
   if (spec.startsWith('exec:')) return startCommand(spec, options);
   if (spec.startsWith('docker:')) return startContainerTarget(spec.slice('docker:'.length), options);
-  const name = withoutPassword(spec);
-  if (/^postgres(ql)?:\/\//.test(spec)) return { kind: 'url', name, url: spec, stop: async () => {} };
+  if (/^postgres(ql)?:\/\//.test(spec)) return { kind: 'url', name: urlName(spec), url: spec, stop: async () => {} };
   throw new UserError(
-    `unknown target "${name}": give a postgres:// URL, postgres, engine, docker:IMAGE or exec:COMMAND`,
+    `unknown target "${withoutPassword(spec)}": give a postgres:// URL, postgres, engine, docker:IMAGE or exec:COMMAND`,
   );
 }

@@ -64,6 +64,9 @@ function startupParameters(address: ServerAddress, { parameters = [] }: ConnectO
   if (address.options) merged.set('options', address.options);
   if (address.applicationName) merged.set('application_name', address.applicationName);
   for (const [name, value] of parameters) merged.set(name, value);
+  // PGOPTIONS may route the login, so a recorded client's own options are added to it.
+  const own = parameters.find(([name]) => name === 'options')?.[1];
+  if (address.options && own && !own.includes(address.options)) merged.set('options', `${address.options} ${own}`);
   return [...merged.set('user', address.user).set('database', address.database)];
 }
 

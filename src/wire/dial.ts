@@ -73,7 +73,7 @@ async function attempt<Result>(
 const readBuffer = Buffer.allocUnsafe(64 * 1024);
 
 /** Left to itself, Node allocates 64 KiB for every read. Copying the usual few bytes out of one buffer costs less. */
-function openSocket({ host, port }: ServerAddress): Socket {
+function openSocket({ host: name, hostAddress: host = name, port }: ServerAddress): Socket {
   const callback = (length: number) => {
     const chunk = Buffer.allocUnsafe(length);
     readBuffer.copy(chunk, 0, 0, length);

@@ -22,7 +22,13 @@ export class LoginRefusedError extends Error {
 
 export class MissingPasswordError extends Error {
   override readonly name = 'MissingPasswordError';
-  override readonly message = 'the server wants a password; put it in the URL or in PGPASSWORD';
+
+  constructor(exposedFile?: string) {
+    const remedy = exposedFile
+      ? `${exposedFile} is ignored because others can read it: chmod 600 it`
+      : 'put it in the URL, PGPASSWORD or ~/.pgpass';
+    super(`the server wants a password; ${remedy}`);
+  }
 }
 
 /** Whether pg_hba.conf refused the connection, so that one with or without TLS might pass. */
@@ -30,7 +36,7 @@ export function isHostRefusal(error: unknown): boolean {
   return error instanceof LoginRefusedError && error.fields.C === '28000';
 }
 
-type Credentials = Pick<ServerAddress, 'user' | 'password' | 'channelBinding'>;
+type Credentials = Pick<ServerAddress, 'user' | 'password' | 'exposedPasswordFile' | 'channelBinding'>;
 
 /** The server's next message during a login. Throws a LoginRefusedError in place of an ErrorResponse. */
 export async function nextLoginMessage({ peer }: DialledServer): Promise<BackendMessage> {
@@ -56,7 +62,7 @@ export async function authenticate(
   }
   if (request.kind === 'AuthenticationOk') return;
   const { user, password } = credentials;
-  if (password === undefined) throw new MissingPasswordError();
+  if (password === undefined) throw new MissingPasswordError(credentials.exposedPasswordFile);
   if (request.kind === 'AuthenticationCleartextPassword') {
     respond(server, encodeText(`${password}\0`));
   } else if (request.kind === 'AuthenticationMD5Password') {

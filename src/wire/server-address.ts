@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { UserError } from '../user-error.ts';
+import { lookUpPassword, lookUpService, type PasswordLookup } from './libpq-files.ts';
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
 export type SslMode = (typeof SSL_MODES)[number];
@@ -9,13 +9,14 @@ export type SslMode = (typeof SSL_MODES)[number];
 const BINDING_MODES = ['disable', 'prefer', 'require'] as const;
 
 /** Where a server is and how to log in to it. */
-export interface ServerAddress {
+export interface ServerAddress extends PasswordLookup {
   /** A name, an IP address, or the folder of a Unix socket. */
   readonly host: string;
+  /** The IP address to dial, where the host is not to be looked up. */
+  readonly hostAddress?: string;
   readonly port: number;
   readonly user: string;
   readonly database: string;
-  readonly password?: string;
   readonly sslMode: SslMode;
   /** A file, or `system` for the authorities that Node trusts. */
   readonly sslRootCert?: string;
@@ -29,7 +30,9 @@ export interface ServerAddress {
 
 /** The libpq keywords that we take, and the variables that supply their defaults. */
 const VARIABLES = {
+  service: 'PGSERVICE',
   host: 'PGHOST',
+  hostaddr: 'PGHOSTADDR',
   port: 'PGPORT',
   user: 'PGUSER',
   password: 'PGPASSWORD',
@@ -45,6 +48,8 @@ const VARIABLES = {
   application_name: 'PGAPPNAME',
 } as const;
 
+const KNOWN_KEYWORDS = `known are ${Object.keys(VARIABLES).join(', ')}`;
+
 type Keyword = keyof typeof VARIABLES;
 type Settings = Partial<Record<Keyword, string>>;
 
@@ -52,18 +57,23 @@ type Settings = Partial<Record<Keyword, string>>;
 const URL_PARTS =
   /^postgres(?:ql)?:\/\/(?:([^:/]*?)(?::([^/]*))?@)?(?:\[([^\]]*)\]|([^:/?]*))(?::([^/?]*))?(?:\/([^?@]*))?(?:\?(.*))?$/s;
 
-/** Reads a postgres:// URL as libpq does: what it leaves out comes from the PG* variables and the password file. */
+/** Reads a postgres:// URL as libpq does: what it leaves out comes from a service, PG* variables or the password file. */
 export function parseServerUrl(url: string, environment: NodeJS.ProcessEnv = process.env): ServerAddress {
   const given = readUrl(url);
-  const setting = (keyword: Keyword) => given[keyword] || environment[VARIABLES[keyword]] || undefined;
+  const service = readService(given.service || environment.PGSERVICE, environment);
+  const setting = (keyword: Keyword) =>
+    given[keyword] || service[keyword] || environment[VARIABLES[keyword]] || undefined;
   const user = setting('user') ?? userInfo().username;
-  const host = setting('host') ?? 'localhost';
+  const host = setting('host') ?? setting('hostaddr') ?? 'localhost';
   if (host.includes(',')) throw new UserError('a server URL may name only one host');
   const place = { host, port: readPort(setting('port') ?? '5432'), database: setting('dbname') ?? user, user };
   const sslRootCert = setting('sslrootcert');
+  const password = setting('password');
+  const login = [isSocketFolder(host) ? 'localhost' : host, String(place.port), place.database, user];
   return {
     ...place,
-    password: setting('password') ?? lookUpPassword(setting('passfile') ?? join(homedir(), '.pgpass'), place),
+    ...(password ? { password } : lookUpPassword(setting('passfile') ?? join(homedir(), '.pgpass'), login)),
+    hostAddress: setting('hostaddr'),
     sslMode: oneOf(SSL_MODES, 'sslmode', setting('sslmode') ?? (sslRootCert === 'system' ? 'verify-full' : 'prefer')),
     sslRootCert,
     sslCert: setting('sslcert'),
@@ -78,7 +88,10 @@ export function parseServerUrl(url: string, environment: NodeJS.ProcessEnv = pro
 // No message here quotes the URL or a part that a password with an unescaped character may have spilled into.
 function readUrl(url: string): Settings {
   const parts = URL_PARTS.exec(url);
-  if (!parts) throw new UserError('a server URL has the form postgres://user:password@host:port/database');
+  if (!parts)
+    throw new UserError(
+      'a server URL has the form postgres://user:password@host:port/database; in a password, write / as %2F',
+    );
   const [user, password, ipv6, host, port, dbname] = parts.slice(1, 7).map((part) => part && percentDecode(part));
   const settings: Settings = { user, password, host: ipv6 ?? host, port, dbname };
   for (const pair of parts[7]?.split('&').filter(Boolean) ?? []) {
@@ -88,8 +101,17 @@ function readUrl(url: string): Settings {
     else if (isKeyword(keyword)) settings[keyword] = value;
     else {
       const name = rest.length > 0 && /^[a-z_]+$/.test(keyword) ? ` "${keyword}"` : '';
-      throw new UserError(`unknown parameter${name} in a server URL; known are ${Object.keys(VARIABLES).join(', ')}`);
+      throw new UserError(`unknown parameter${name} in a server URL; ${KNOWN_KEYWORDS}`);
     }
+  }
+  return settings;
+}
+
+function readService(name: string | undefined, environment: NodeJS.ProcessEnv): Settings {
+  const settings: Settings = {};
+  for (const { keyword, value, place } of name ? lookUpService(name, environment) : []) {
+    if (!isKeyword(keyword)) throw new UserError(`${place}: unknown parameter "${keyword}"; ${KNOWN_KEYWORDS}`);
+    settings[keyword] ??= value;
   }
   return settings;
 }
@@ -116,19 +138,6 @@ function oneOf<Choice extends string>(choices: readonly Choice[], keyword: strin
   const choice = choices.find((candidate) => candidate === text);
   if (!choice) throw new UserError(`invalid ${keyword} "${text}"; use one of ${choices.join(', ')}`);
   return choice;
-}
-
-function lookUpPassword(file: string, place: Pick<ServerAddress, 'host' | 'port' | 'database' | 'user'>) {
-  // libpq ignores a password file that others can read.
-  if (!existsSync(file) || (process.platform !== 'win32' && statSync(file).mode & 0o077)) return undefined;
-  const wanted = [isSocketFolder(place.host) ? 'localhost' : place.host, `${place.port}`, place.database, place.user];
-  for (const line of readFileSync(file, 'utf8').split(/\r?\n/)) {
-    const fields = [...`${line}:`.matchAll(/((?:\\.|[^\\:])*):/g)].map((match) => match[1].replace(/\\(.)/g, '$1'));
-    if (fields.length >= 5 && wanted.every((text, index) => fields[index] === '*' || fields[index] === text)) {
-      return fields[4];
-    }
-  }
-  return undefined;
 }
 
 export function isSocketFolder(host: string): boolean {
@@ -160,7 +169,7 @@ export function addressVariables(address: ServerAddress): NodeJS.ProcessEnv {
     PGCHANNELBINDING: address.channelBinding,
     PGOPTIONS: address.options,
     PGAPPNAME: address.applicationName,
-    PGHOSTADDR: undefined,
+    PGHOSTADDR: address.hostAddress,
     PGSERVICE: undefined,
   };
 }

@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 import t from 'tap';
 import { packageRoot } from '../../src/package-root.ts';
 import { AdminConnection } from '../../src/target/admin-connection.ts';
-import { withoutPassword } from '../../src/target/start-target.ts';
+import { startTarget, withoutPassword } from '../../src/target/start-target.ts';
 import { parseServerUrl } from '../../src/wire/server-address.ts';
 
 t.test('the embedded server and its files are gone after its owner is killed', async (t) => {
@@ -36,4 +36,10 @@ t.test("a target's name holds no password", async (t) => {
     'postgres://host/db?password=***&sslmode=require',
     'exec:PGPASSWORD=*** serve {port}',
   ]);
+});
+
+t.test('a URL that leaves the server to the variables is named in full', async (t) => {
+  t.intercept(process, 'env', { value: { PGHOST: '127.0.0.1', PGPORT: '7', PGUSER: 'u', PGPASSWORD: 's3cret' } });
+  t.equal((await startTarget('postgres://')).name, 'postgres://u@127.0.0.1:7/u');
+  t.equal((await startTarget('postgres://a:s3cret@localhost/b')).name, 'postgres://a@localhost/b');
 });

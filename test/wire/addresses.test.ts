@@ -29,8 +29,23 @@ t.test('a password file is used only if it is private', async (t) => {
   const PGPASSFILE = `${t.testdir({ passwords: 'h:1:*:u:wrong\n*:5432:*:u:a\\:b\n' })}/passwords`;
   chmodSync(PGPASSFILE, 0o644);
   t.equal(parseServerUrl('postgres://u@h/d', { PGPASSFILE }).password, undefined);
+  t.equal(parseServerUrl('postgres://u@h/d', { PGPASSFILE }).exposedPasswordFile, PGPASSFILE);
   chmodSync(PGPASSFILE, 0o600);
   t.equal(parseServerUrl('postgres://u@h/d', { PGPASSFILE }).password, 'a:b');
+});
+
+t.test('a service fills in what the URL leaves out, ahead of the variables', async (t) => {
+  const folder = t.testdir({
+    own: '\ufeff[shop]\r\n# ours\r\nhost=h\r\nport=7\r\npassword=a=b\r\n\r\n[odd]\r\ncolour=red\r\n[torn]\r\nhost',
+    'pg_service.conf': '[shop]\nhost=other\n[system]\nhostaddr=127.0.0.2\n',
+  });
+  const files = { PGSERVICEFILE: `${folder}/own`, PGSYSCONFDIR: folder };
+  const environment = { ...files, PGSERVICE: 'shop', PGHOST: 'loses', PGUSER: 'u' };
+  t.has(parseServerUrl('postgres://:8', environment), { host: 'h', port: 8, user: 'u', password: 'a=b' });
+  t.has(parseServerUrl('postgres://?service=system', environment), { host: 'loses', hostAddress: '127.0.0.2' });
+  t.throws(() => parseServerUrl('postgres://?service=odd', files), /own:8: unknown parameter "colour"/);
+  t.throws(() => parseServerUrl('postgres://?service=torn', files), /own:10: expected keyword=value/);
+  t.throws(() => parseServerUrl('postgres://?service=none', files), /the service "none" is not defined in/);
 });
 
 t.test('a bad URL is explained without its password', async (t) => {

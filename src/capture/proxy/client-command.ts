@@ -29,7 +29,14 @@ export function clientUrl(address: ServerAddress): string {
 /** Runs a client on our own terminal, and returns its exit status as a shell would. */
 export async function runClientCommand([program, ...args]: readonly string[], address: ServerAddress): Promise<number> {
   // No PGSSLMODE: node-postgres would read `prefer` as a demand to verify the certificate.
-  const env = { ...process.env, ...addressVariables(address), PGSSLMODE: undefined, DATABASE_URL: clientUrl(address) };
+  const env: NodeJS.ProcessEnv = {
+    ...process.env,
+    ...addressVariables(address),
+    PGSSLMODE: undefined,
+    DATABASE_URL: clientUrl(address),
+  };
+  env.PGOPTIONS ??= process.env.PGOPTIONS;
+  env.PGAPPNAME ??= process.env.PGAPPNAME;
   const child = spawn(program, args, { stdio: 'inherit', env });
   const passOn = (signal: NodeJS.Signals) => {
     // A terminal has sent its Ctrl-C to the child already, and to psql it means "cancel", not "quit".
