@@ -24,3 +24,17 @@ export function runNow<T>(task: Task<T>): T {
   }
   return step.value;
 }
+
+const STEP_ITEMS = 1 << 15;
+
+/** Does the work for items 0 to `count` a range at a time, and gives way between ranges. */
+export function* inSteps(
+  session: { shouldYield(): boolean },
+  count: number,
+  work: (start: number, end: number) => void,
+): Task<void> {
+  for (let start = 0; start < count; start += STEP_ITEMS) {
+    if (start > 0 && session.shouldYield()) yield;
+    work(start, Math.min(count, start + STEP_ITEMS));
+  }
+}

@@ -7,6 +7,7 @@ import { behaviourOf } from '../types/registry.ts';
 import type { Activity } from './activity.ts';
 import type { StorageUser } from './heap-access.ts';
 import { compareKeys, type IndexTree, type KeyColumnOrder, type KeyOrder } from './index-tree.ts';
+import { EntryBatch } from './entry-batch.ts';
 import type { IndexEntries, KeyBound, RowId } from './storage.ts';
 
 /** An index as one session uses it, since comparing may depend on the session's catalog. */
@@ -45,6 +46,10 @@ export class IndexAccess implements IndexEntries {
     for (const [index, row] of rows.entries()) {
       if (!tree.heap.isDead(row)) tree.insert(order, keys.slice(index * tree.width, (index + 1) * tree.width), row);
     }
+  }
+
+  newBatch(): EntryBatch {
+    return new EntryBatch(this.session, this.order);
   }
 
   equal(key: readonly Datum[]): readonly RowId[] {

@@ -31,9 +31,16 @@ const LEAVES_PER_SWEEP_STEP = 32;
 const NO_ROWS: readonly RowId[] = [];
 
 /** Compares a key, or a prefix of one, with the entry that starts at `start`. */
-export function compareKeys(order: KeyOrder, key: readonly Datum[], keys: readonly Datum[], start: number): number {
-  for (let column = 0; column < key.length; column++) {
-    const left = key[column];
+export function compareKeys(
+  order: KeyOrder,
+  key: readonly Datum[],
+  keys: readonly Datum[],
+  start: number,
+  keyStart = 0,
+  width = key.length,
+): number {
+  for (let column = 0; column < width; column++) {
+    const left = key[keyStart + column];
     const right = keys[start + column];
     if (left === right) continue;
     if (typeof left === 'number' && typeof right === 'number' && order[column].isNumeric) {
@@ -72,6 +79,8 @@ export class IndexTree {
     const leaf: Leaf | undefined = this.leaves[at];
     // Keys that arrive in order leave full leaves behind them.
     if (!leaf || (slot === LEAF_ENTRIES && at === this.leaves.length - 1)) {
+      // Copies have no spare room.
+      if (leaf) this.leaves[at] = { keys: leaf.keys.slice(), rows: leaf.rows.slice() };
       this.leaves.push({ keys: key.slice(), rows: [row] });
       return;
     }

@@ -9,6 +9,7 @@ import type { Task } from '../runtime/task.ts';
 import type { Index, MaterializedView, Sequence, StorageId, Table } from '../schema/relation.ts';
 import type { Datum, Int64, Row } from '../types/datum.ts';
 import type { Activity } from './activity.ts';
+import type { EntryBatch } from './entry-batch.ts';
 
 /** Names a row version within its heap, and is its ctid. */
 export type RowId = number;
@@ -113,6 +114,7 @@ export interface IndexEntries {
   /** Counts a query's scan of the index, and gives the index. */
   scanned(): IndexEntries;
   insert(key: readonly Datum[], row: RowId): void;
+  newBatch(): EntryBatch;
   equal(key: readonly Datum[]): readonly RowId[];
   between(lower: KeyBound | undefined, upper: KeyBound | undefined, backward?: boolean): Iterable<RowId>;
 }

@@ -126,11 +126,33 @@ export function everyOffset(): Uint16Array {
   return identity;
 }
 
-/** Equal strings share an entry until there are too many; from then on each row has the entry at its own offset. */
+/** Strings as one, with the start of each and the end of the last. */
+interface PackedStrings {
+  readonly text: string;
+  readonly bounds: Uint32Array;
+}
+
+const MAX_PACKED_CHARACTERS = 1 << 22;
+
+function packed(strings: readonly string[]): PackedStrings | undefined {
+  const bounds = new Uint32Array(strings.length + 1);
+  for (let index = 0; index < strings.length; index++) {
+    bounds[index + 1] = bounds[index] + strings[index].length;
+    if (bounds[index + 1] > MAX_PACKED_CHARACTERS) return undefined;
+  }
+  return { text: strings.join(''), bounds };
+}
+
+/**
+ * Equal strings share an entry until there are too many; from then on each row has the entry at its own offset. When such
+ * a chunk is full they are packed until a scan or a write needs them. That lets go of the input that they were cut from,
+ * and spares the garbage collector an object for each row.
+ */
 class Strings extends NullableVector implements DictionaryVector {
   readonly encoding = 'dictionary';
   codes: Uint16Array;
-  entries: string[] = [];
+  private loose: string[] = [];
+  private packed: PackedStrings | undefined = undefined;
   private codeOf: Map<string, number> | undefined = new Map();
   private characters = 0;
   private used = 0;
@@ -146,25 +168,37 @@ class Strings extends NullableVector implements DictionaryVector {
     if (this.codeOf) this.codes = allocate<Uint16Array>(Uint16Array, capacity, this.codes);
   }
 
+  get entries(): readonly string[] {
+    if (this.packed) this.unpack(this.packed);
+    return this.loose;
+  }
+
   get(offset: number): Datum {
-    return this.nulls !== undefined && this.nulls[offset] === 1 ? null : this.entries[this.codes[offset]];
+    if (this.nulls !== undefined && this.nulls[offset] === 1) return null;
+    const { packed } = this;
+    return packed ? packed.text.slice(packed.bounds[offset], packed.bounds[offset + 1]) : this.loose[this.codes[offset]];
   }
 
   set(offset: number, datum: Datum): void {
+    if (this.packed) this.unpack(this.packed);
     if (datum === null) {
       this.setNull(offset);
-      if (!this.codeOf) this.entries[offset] = '';
+      if (!this.codeOf) this.loose[offset] = '';
     } else {
       const code = this.codeOf && this.sharedCode(this.codeOf, datum as string);
-      if (code === undefined) this.entries[offset] = datum as string;
+      if (code === undefined) this.loose[offset] = datum as string;
       else this.codes[offset] = code;
       if (this.nulls !== undefined) this.nulls[offset] = 0;
     }
-    if (offset >= this.used) this.used = offset + 1;
+    if (offset < this.used) return;
+    this.used = offset + 1;
+    if (this.used < CHUNK_ROWS || this.codeOf) return;
+    this.packed = packed(this.loose);
+    if (this.packed) this.loose = [];
   }
 
   release(offset: number): void {
-    if (!this.codeOf) this.entries[offset] = '';
+    if (!this.codeOf && !this.packed) this.loose[offset] = '';
   }
 
   copy(): Strings {
@@ -172,16 +206,22 @@ class Strings extends NullableVector implements DictionaryVector {
     copy.copyNulls(this);
     if (this.codeOf) copy.codes.set(this.codes);
     else copy.codes = this.codes;
-    copy.entries = this.entries.slice();
+    copy.loose = this.loose.slice();
+    copy.packed = this.packed;
     copy.codeOf = this.codeOf && new Map(this.codeOf);
     copy.characters = this.characters;
     copy.used = this.used;
     return copy;
   }
 
+  private unpack({ text, bounds }: PackedStrings): void {
+    for (let offset = 0; offset < CHUNK_ROWS; offset++) this.loose.push(text.slice(bounds[offset], bounds[offset + 1]));
+    this.packed = undefined;
+  }
+
   /** Values often come in runs, and comparing a new string is cheaper than hashing it. */
   private sharedCode(codeOf: Map<string, number>, text: string): number | undefined {
-    if (this.entries.length > 0 && this.entries[this.lastCode] === text) return this.lastCode;
+    if (this.loose.length > 0 && this.loose[this.lastCode] === text) return this.lastCode;
     const code = codeOf.get(text) ?? this.addEntry(text);
     this.lastCode = code ?? 0;
     return code;
@@ -189,14 +229,14 @@ class Strings extends NullableVector implements DictionaryVector {
 
   private addEntry(text: string): number | undefined {
     this.characters += text.length;
-    if (this.entries.length < MAX_SHARED_ENTRIES && this.characters <= MAX_SHARED_CHARACTERS) {
+    if (this.loose.length < MAX_SHARED_ENTRIES && this.characters <= MAX_SHARED_CHARACTERS) {
       const entry = detached(text);
-      this.codeOf?.set(entry, this.entries.length);
-      return this.entries.push(entry) - 1;
+      this.codeOf?.set(entry, this.loose.length);
+      return this.loose.push(entry) - 1;
     }
     const entries: string[] = [];
     for (let offset = 0; offset < this.used; offset++) entries.push((this.get(offset) as string | null) ?? '');
-    this.entries = entries;
+    this.loose = entries;
     this.codes = everyOffset();
     this.codeOf = undefined;
     return undefined;

@@ -113,20 +113,38 @@ export class IndexWriter {
 
   /** Fills the index, which must be empty, from the table. */
   *build(): Task<void> {
-    const { heap, restricts } = this;
+    const { heap, session } = this;
+    const isWorthSorting = heap.rowCount > ROWS_BETWEEN_PAUSES && !this.exclusionTests;
+    const batch = isWorthSorting ? this.entries?.newBatch() : undefined;
     let count = 0;
     for (const id of heap.versions()) {
       const fetching = heap.fetch(id);
       if (fetching) yield fetching;
       const row = this.readKeyColumns(id);
       const key = this.plainKey(row) ?? (yield* this.keyOf(row));
-      if (key && restricts && this.mayConflict(key) && heap.liveness(id) === 'live') {
-        const rival = yield* this.findConflict(key, id);
-        if (rival !== undefined) throw yield* this.buildFailure(key, id, rival);
-      }
-      if (key) this.add(key, id);
-      if (++count % ROWS_BETWEEN_PAUSES === 0 && this.session.shouldYield()) yield;
+      if (key && batch) batch.add(key, id);
+      else if (key && !this.addAtOnce(key, id)) yield* this.addChecked(key, id);
+      if (++count % ROWS_BETWEEN_PAUSES === 0 && session.shouldYield()) yield;
     }
+    if (!batch) return;
+    for (const entry of yield* batch.sorted()) {
+      const [key, id] = [batch.keyOf(entry), batch.rowOf(entry)];
+      if (!this.addAtOnce(key, id)) yield* this.addChecked(key, id);
+      if (++count % ROWS_BETWEEN_PAUSES === 0 && session.shouldYield()) yield;
+    }
+  }
+
+  /** False if the key needs a check that may wait. */
+  private addAtOnce(key: Row, id: RowId): boolean {
+    if (this.restricts && this.mayConflict(key) && this.heap.liveness(id) === 'live') return false;
+    this.add(key, id);
+    return true;
+  }
+
+  private *addChecked(key: Row, id: RowId): Task<void> {
+    const rival = yield* this.findConflict(key, id);
+    if (rival !== undefined) throw yield* this.buildFailure(key, id, rival);
+    this.add(key, id);
   }
 
   private readKeyColumns(id: RowId): Row {

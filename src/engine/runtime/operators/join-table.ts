@@ -1,9 +1,7 @@
 import type { Session } from '../session.ts';
-import type { Task } from '../task.ts';
+import { inSteps, type Task } from '../task.ts';
 import { KeyFilter } from './key-filter.ts';
 import { KeyStore } from './key-table.ts';
-
-const ENTRIES_BETWEEN_PAUSES = 1 << 16;
 
 /**
  * The stored side of a join. Keys are only appended while it is built; `seal` then knows their number and range, and
@@ -35,10 +33,8 @@ export class JoinTable extends KeyStore {
     this.next = this.workspace.integers(this.size);
     this.allocateDirect(1);
     this.allocateSlots(this.width === 0 ? 0 : this.countHashed());
-    for (let end = this.size; end > 0; end -= ENTRIES_BETWEEN_PAUSES) {
-      this.link(Math.max(0, end - ENTRIES_BETWEEN_PAUSES), end);
-      if (session.shouldYield()) yield;
-    }
+    const { size } = this;
+    yield* inSteps(session, size, (start, end) => this.link(size - end, size - start));
   }
 
   filterOf(position: number): KeyFilter {

@@ -41,12 +41,12 @@ export class Workspace {
   /** Zeros. */
   floats(length: number): Float64Array {
     const buffer = this.bufferOf(length * Float64Array.BYTES_PER_ELEMENT);
-    return buffer ? new Float64Array(buffer, 0, length).fill(0) : new Float64Array(length);
+    return buffer ? new Float64Array(buffer, 0, length) : new Float64Array(length);
   }
 
   integers(length: number): Int32Array {
     const buffer = this.bufferOf(length * Int32Array.BYTES_PER_ELEMENT);
-    return buffer ? new Int32Array(buffer, 0, length).fill(0) : new Int32Array(length);
+    return buffer ? new Int32Array(buffer, 0, length) : new Int32Array(length);
   }
 
   grown(values: Float64Array): Float64Array {
@@ -89,6 +89,8 @@ export class Workspace {
     const pooled = pool.buffers.get(size)?.pop();
     if (pooled) pool.bytes -= size;
     this.heldBytes += size;
+    // New memory is zero already, and its pages are better met one by one than all at once.
+    if (pooled) new Uint8Array(pooled).fill(0, 0, bytes);
     this.buffers.push(pooled ?? new ArrayBuffer(size));
     return this.buffers.at(-1);
   }

@@ -8,6 +8,7 @@ import { type Task, waitFor } from '../../runtime/task.ts';
 import { isSuperuser } from '../../schema/privileges.ts';
 
 const PIECE_BYTES = 1 << 16;
+const READ_BYTES = 1 << 20;
 
 const FAILURES: Readonly<Record<string, readonly [Condition, string]>> = {
   ENOENT: ['undefined_file', 'No such file or directory'],
@@ -41,6 +42,9 @@ export function requireFileAccess(session: Session, isFrom: boolean): void {
 export class ServerFile {
   private pending: Uint8Array[] = [];
   private pendingBytes = 0;
+  private unread: Buffer = Buffer.alloc(0);
+  /** The next read, which runs while the last is being loaded. */
+  private ahead: Promise<Buffer> | undefined;
 
   private constructor(private readonly handle: FileHandle) {}
 
@@ -62,11 +66,13 @@ export class ServerFile {
   }
 
   *read(): Task<Buffer | undefined> {
-    const { buffer, bytesRead } = yield* attempt(
-      'read from COPY file',
-      this.handle.read(Buffer.allocUnsafe(PIECE_BYTES), 0, PIECE_BYTES),
-    );
-    return bytesRead > 0 ? buffer.subarray(0, bytesRead) : undefined;
+    if (this.unread.length === 0) {
+      this.unread = yield* attempt('read from COPY file', this.ahead ?? this.startReading());
+      this.ahead = this.unread.length > 0 ? this.startReading() : undefined;
+    }
+    const piece = this.unread.subarray(0, PIECE_BYTES);
+    this.unread = this.unread.subarray(piece.length);
+    return piece.length > 0 ? piece : undefined;
   }
 
   *write(data: Uint8Array | string): Task<void> {
@@ -74,6 +80,15 @@ export class ServerFile {
     this.pending.push(bytes);
     this.pendingBytes += bytes.length;
     if (this.pendingBytes >= PIECE_BYTES) yield* this.flush();
+  }
+
+  private startReading(): Promise<Buffer> {
+    const reading = this.handle
+      .read(Buffer.allocUnsafe(READ_BYTES), 0, READ_BYTES)
+      .then(({ buffer, bytesRead }) => buffer.subarray(0, bytesRead));
+    // A load that fails never asks for it.
+    reading.catch(() => undefined);
+    return reading;
   }
 
   private *flush(): Task<void> {
