@@ -25,6 +25,53 @@ t.test('a key keeps its number while the table moves between hashing and direct 
   );
 });
 
+t.test('keys keep their numbers while a large table is still moving them to its new index', async (t) => {
+  const count = 300_000;
+  const adders = {
+    dense: [1, (table, key) => table.addOne(key)],
+    sparse: [1, (table, key) => table.addOne(key * 1001)],
+    pairs: [2, (table, key) => table.addTwo(key % 7, key)],
+    triples: [3, (table, key) => table.addMany([1, key, -key])],
+    texts: [1, (table, key) => table.intern(`text ${Math.imul(key, 2654435761)}`) - 0.5],
+  };
+  for (const [name, [width, add]] of Object.entries(adders)) {
+    const table = new KeyTable(new Workspace(), width);
+    let wrong = 0;
+    for (let key = 0; key < count; key++) {
+      if (add(table, key) !== key || add(table, key >> 1) !== key >> 1) wrong++;
+    }
+    t.equal(wrong, 0, name);
+  }
+});
+
+t.test('an index that is built from sorted entries finds every row', async (t) => {
+  await client.query(`create table scattered as
+    select n, nullif(n * 7919 % 20011, 5) as k, md5((n / 2)::text) as digest, case when n % 9 = 0 then 'NaN'::float8 else n % 100 end as f
+    from generate_series(1, 20000) n`);
+  for (const key of ['k', 'digest', 'f']) {
+    const ordered = `select array(select ${key} from scattered order by ${key} limit 19990)::text`;
+    const expected = await client.value(ordered);
+    const middle = `select count(*) from scattered where ${key} = (select ${key} from scattered where n = 999)`;
+    const matches = await client.value(middle);
+    await client.query(`create index on scattered (${key}, n)`);
+    t.equal(await client.value(ordered), expected, key);
+    t.equal(await client.value(middle), matches, key);
+  }
+  await t.rejects(client.query('create unique index on scattered (digest)'), { code: '23505' });
+});
+
+t.test('unique strings survive being packed, updated and deleted', async (t) => {
+  await client.query(`create table notes as select n, nullif('né ' || n, 'né 7') as body from generate_series(1, 9000) n;
+    create index on notes (n); delete from notes where n = 9; update notes set body = body || '!' where n = 8`);
+  t.strictSame(await client.rows('select body from notes where n in (6, 7, 8, 9, 8192) order by n'), [
+    ['né 6'],
+    [null],
+    ['né 8!'],
+    ['né 8192'],
+  ]);
+  t.equal(await client.value(`select count(*) from notes where body = 'né ' || n`), '8997');
+});
+
 t.test('memory that one query hands on does not disturb a cursor that is still open', async (t) => {
   const join = 'select a.n, a.label, b.n from big a join big b on a.n = b.n + 1 order by a.n desc';
   const other = 'select count(*) from (select a.k, max(b.label) from big a join big b on a.n = b.k group by a.k) s';

@@ -1,19 +1,31 @@
 import { quicksort } from '../runtime/operators/quicksort.ts';
+import { prefixRank } from '../runtime/operators/text-prefix.ts';
 import type { Session } from '../runtime/session.ts';
 import { inSteps, type Task } from '../runtime/task.ts';
 import type { Datum } from '../types/datum.ts';
-import { compareKeys, type KeyOrder, type Leaf } from './index-tree.ts';
+import { compareCodePoints } from '../types/text/characters.ts';
+import { compareKeys, type KeyColumnOrder, type KeyOrder, type Leaf } from './index-tree.ts';
 import type { RowId } from './storage.ts';
+
+interface Page extends Leaf {
+  /** Numbers that order the entries, unless they are equal or NaN. */
+  readonly ranks: Float64Array;
+}
 
 const PAGE_ENTRIES = 1 << 12;
 const ENTRIES_PER_BUCKET = 64;
+
+function rankOf({ isNumeric, compare }: KeyColumnOrder, value: Datum): number {
+  if (typeof value === 'number' && isNumeric) return value;
+  return typeof value === 'string' && compare === compareCodePoints ? prefixRank(value) : Number.NaN;
+}
 
 /** The entries of an index that is being built. They are sorted first, since inserts at random miss the cache. */
 export class EntryBatch {
   size = 0;
   /** One long list would hold up the server each time it grew. */
-  private readonly pages: Leaf[] = [];
-  /** Of the first column's values; NaN unless all are numbers. */
+  private readonly pages: Page[] = [];
+  /** Of the ranks, those of nulls aside. */
   private lowest = Infinity;
   private highest = -Infinity;
 
@@ -23,14 +35,16 @@ export class EntryBatch {
   ) {}
 
   add(key: readonly Datum[], row: RowId): void {
-    if (this.size++ % PAGE_ENTRIES === 0) this.pages.push({ keys: [], rows: [] });
-    const { keys, rows } = this.pages[this.pages.length - 1];
+    if (this.size++ % PAGE_ENTRIES === 0)
+      this.pages.push({ keys: [], rows: [], ranks: new Float64Array(PAGE_ENTRIES) });
+    const { keys, rows, ranks } = this.pages[this.pages.length - 1];
+    const rank = key[0] === null ? Infinity : rankOf(this.order[0], key[0]);
+    ranks[rows.length] = rank;
     for (const value of key) keys.push(value);
     rows.push(row);
     if (key[0] === null) return;
-    const first = typeof key[0] === 'number' ? key[0] : Number.NaN;
-    this.lowest = Math.min(this.lowest, first);
-    this.highest = Math.max(this.highest, first);
+    this.lowest = Math.min(this.lowest, rank);
+    this.highest = Math.max(this.highest, rank);
   }
 
   keyOf(entry: number): Datum[] {
@@ -44,14 +58,12 @@ export class EntryBatch {
 
   /** The entries' numbers in the order of their keys. Equal keys keep their order. */
   *sorted(): Task<Int32Array> {
-    const { session, order, size, lowest } = this;
-    // A first column of numbers is dealt into buckets by value, which leaves only short ranges to compare.
+    const { session, size, lowest } = this;
+    // Dealing them into buckets by rank leaves only short ranges to compare.
     const lastBucket = Math.floor(size / ENTRIES_PER_BUCKET);
-    const scale = order[0].isNumeric ? lastBucket / (this.highest - lowest) : 0;
-    const bucketOf = (entry: number) => {
-      const first = this.pageOf(entry).keys[this.startOf(entry)] as number | null;
-      return first !== null && scale > 0 && scale < Infinity ? Math.floor((first - lowest) * scale) : lastBucket;
-    };
+    const scale = lastBucket / (this.highest - lowest);
+    const bucketOf = (entry: number) =>
+      scale > 0 && scale < Infinity ? Math.min(lastBucket, Math.floor((this.rankAt(entry) - lowest) * scale)) : 0;
     const places = new Int32Array(lastBucket + 1);
     yield* inSteps(session, size, (start, end) => {
       for (let entry = start; entry < end; entry++) places[bucketOf(entry)]++;
@@ -72,12 +84,18 @@ export class EntryBatch {
   }
 
   private compare(left: number, right: number): number {
+    const difference = this.rankAt(left) - this.rankAt(right);
+    if (difference) return difference;
     const { order } = this;
     const [leftKeys, rightKeys] = [this.pageOf(left).keys, this.pageOf(right).keys];
     return compareKeys(order, leftKeys, rightKeys, this.startOf(right), this.startOf(left), order.length);
   }
 
-  private pageOf(entry: number): Leaf {
+  private rankAt(entry: number): number {
+    return this.pageOf(entry).ranks[entry % PAGE_ENTRIES];
+  }
+
+  private pageOf(entry: number): Page {
     return this.pages[(entry / PAGE_ENTRIES) | 0];
   }
 

@@ -5,9 +5,9 @@ import type { TypeBehaviour } from '../types/behaviour.ts';
 import type { Datum } from '../types/datum.ts';
 import { behaviourOf } from '../types/registry.ts';
 import type { Activity } from './activity.ts';
+import { EntryBatch } from './entry-batch.ts';
 import type { StorageUser } from './heap-access.ts';
 import { compareKeys, type IndexTree, type KeyColumnOrder, type KeyOrder } from './index-tree.ts';
-import { EntryBatch } from './entry-batch.ts';
 import type { IndexEntries, KeyBound, RowId } from './storage.ts';
 
 /** An index as one session uses it, since comparing may depend on the session's catalog. */

@@ -176,7 +176,9 @@ class Strings extends NullableVector implements DictionaryVector {
   get(offset: number): Datum {
     if (this.nulls !== undefined && this.nulls[offset] === 1) return null;
     const { packed } = this;
-    return packed ? packed.text.slice(packed.bounds[offset], packed.bounds[offset + 1]) : this.loose[this.codes[offset]];
+    return packed
+      ? packed.text.slice(packed.bounds[offset], packed.bounds[offset + 1])
+      : this.loose[this.codes[offset]];
   }
 
   set(offset: number, datum: Datum): void {

@@ -41,19 +41,6 @@ export class JoinTable extends KeyStore {
     return new KeyFilter(this.workspace, this.keys, position, this.width, this.size);
   }
 
-  findOne(key: number): number {
-    const place = this.placeOf(key);
-    return (place >= 0 ? this.direct[place] : this.slots[this.slotOfOne(key)]) - 1;
-  }
-
-  findTwo(first: number, second: number): number {
-    return this.slots[this.slotOfTwo(first, second)] - 1;
-  }
-
-  findMany(tuple: readonly number[]): number {
-    return this.slots[this.slotOfMany(tuple, 0)] - 1;
-  }
-
   private link(start: number, end: number): void {
     const { keys, next } = this;
     for (let entry = end - 1; entry >= start; entry--) {

@@ -4,19 +4,19 @@
  * keys cost no allocation.
  */
 
-import { PgError } from '../../errors.ts';
 import type { HashKey } from '../../types/behaviour.ts';
+import { Interner } from './interner.ts';
 import type { Workspace } from './workspace.ts';
 
 export const NULL_KEY = 0.25;
-const UNKNOWN_KEY = -0.5;
-/** V8's limit on the size of a Map. */
-const MAX_INTERNED = 2 ** 24 - 1;
 const GOLDEN_RATIO = 0x9e3779b1 | 0;
 const FIRST_CAPACITY = 8;
 const NO_PLACES = new Int32Array(0);
 /** Whole keys index an array directly if their range has no more than this many places for each. */
 const DIRECT_SPARSENESS = 16;
+const ENTRIES_MOVED_AT_ONCE = 1 << 17;
+/** Enough for a move to end before the table must grow again. */
+const ENTRIES_MOVED_PER_MISS = 32;
 
 export function mix(hash: number, key: number): number {
   const low = key | 0;
@@ -34,7 +34,7 @@ export abstract class KeyStore {
   /** Whole keys from `lowest` on have their entries, plus one, here and not in `slots`. */
   protected direct: Int32Array = NO_PLACES;
   protected lowest = 0;
-  private names: Map<HashKey, number> | undefined;
+  private names: Interner | undefined;
 
   constructor(
     protected readonly workspace: Workspace,
@@ -44,20 +44,27 @@ export abstract class KeyStore {
   }
 
   intern(value: HashKey): number {
-    this.names ??= new Map();
-    const known = this.names.get(value);
-    if (known !== undefined) return known + 0.5;
-    const { size } = this.names;
-    if (size >= MAX_INTERNED)
-      throw new PgError('out_of_memory', 'out of memory', { detail: 'A hash table has too many keys.' });
-    this.names.set(value, size);
-    return size + 0.5;
+    this.names ??= new Interner(() => new KeyTable(this.workspace, 1));
+    return this.names.add(value) + 0.5;
   }
 
-  /** Like `intern`, for a value that is only looked up. */
+  /** Like `intern`, for a value that is only looked up. An unknown one gives a key that nothing has. */
   interned(value: HashKey): number {
-    const known = this.names?.get(value);
-    return known === undefined ? UNKNOWN_KEY : known + 0.5;
+    return (this.names?.find(value) ?? -1) + 0.5;
+  }
+
+  /** These give -1 for a key that is absent. */
+  findOne(key: number): number {
+    const place = this.placeOf(key);
+    return (place >= 0 ? this.direct[place] : this.slots[this.slotOfOne(key)]) - 1;
+  }
+
+  findTwo(first: number, second: number): number {
+    return this.slots[this.slotOfTwo(first, second)] - 1;
+  }
+
+  findMany(tuple: readonly number[]): number {
+    return this.slots[this.slotOfMany(tuple, 0)] - 1;
   }
 
   protected slotOfOne(key: number): number {
@@ -130,24 +137,32 @@ export abstract class KeyStore {
   }
 }
 
-/** Numbers distinct keys from 0, in the order that they are first added. */
+/**
+ * Numbers distinct keys from 0, in the order that they are first added. A large table grows without holding up the
+ * server: it keeps its former index, and moves a few entries over at each key that the new one lacks.
+ */
 export class KeyTable extends KeyStore {
   private hashed = 0;
+  private former: KeyTable | undefined = undefined;
+  private moved = 0;
 
   addOne(key: number): number {
     const place = this.placeOf(key);
     if (place < 0) return this.addHashed(key);
-    if (this.direct[place] === 0) {
-      const position = this.reserve();
-      this.keys[position] = key;
-      this.direct[place] = this.size;
-    }
-    return this.direct[place] - 1;
+    if (this.direct[place] !== 0) return this.direct[place] - 1;
+    const known = this.former === undefined ? -1 : this.former.findOne(key);
+    if (known >= 0) return this.missed(known);
+    const position = this.reserve();
+    this.keys[position] = key;
+    this.direct[place] = this.size;
+    return this.missed(position);
   }
 
   private addHashed(key: number): number {
     const slot = this.slotOfOne(key);
     if (this.slots[slot] !== 0) return this.slots[slot] - 1;
+    const known = this.former === undefined ? -1 : this.former.findOne(key);
+    if (known >= 0) return this.missed(known);
     const position = this.reserve();
     this.keys[position] = key;
     return this.occupy(slot);
@@ -156,6 +171,8 @@ export class KeyTable extends KeyStore {
   addTwo(first: number, second: number): number {
     const slot = this.slotOfTwo(first, second);
     if (this.slots[slot] !== 0) return this.slots[slot] - 1;
+    const known = this.former === undefined ? -1 : this.former.findTwo(first, second);
+    if (known >= 0) return this.missed(known);
     const position = this.reserve();
     this.keys[position] = first;
     this.keys[position + 1] = second;
@@ -165,6 +182,8 @@ export class KeyTable extends KeyStore {
   addMany(tuple: readonly number[]): number {
     const slot = this.slotOfMany(tuple, 0);
     if (this.slots[slot] !== 0) return this.slots[slot] - 1;
+    const known = this.former === undefined ? -1 : this.former.findMany(tuple);
+    if (known >= 0) return this.missed(known);
     const position = this.reserve();
     for (let part = 0; part < tuple.length; part++) this.keys[position + part] = tuple[part];
     return this.occupy(slot);
@@ -172,19 +191,36 @@ export class KeyTable extends KeyStore {
 
   private occupy(slot: number): number {
     this.slots[slot] = this.size;
-    if (++this.hashed * 2 > this.slots.length) this.rehash();
-    return this.size - 1;
+    if (++this.hashed * 2 > this.slots.length) this.grow();
+    return this.missed(this.size - 1);
   }
 
-  private rehash(): void {
+  private missed(entry: number): number {
+    if (this.former !== undefined) this.move(ENTRIES_MOVED_PER_MISS);
+    return entry;
+  }
+
+  private grow(): void {
+    this.move(this.size);
+    const { keys, size, slots, shift, direct, lowest } = this;
+    this.former = Object.assign(new KeyTable(this.workspace, this.width), { keys, size, slots, shift, direct, lowest });
+    this.moved = 0;
     // Keys often come in ascending order, so the array reaches beyond the greatest so far.
     this.allocateDirect(3);
     this.hashed = this.countHashed();
-    this.allocateSlots(Math.max(this.hashed * 2, this.size >> 3));
-    for (let entry = 0; entry < this.size; entry++) {
+    this.allocateSlots(Math.max(this.hashed * 2, size >> 3));
+    this.move(ENTRIES_MOVED_AT_ONCE);
+  }
+
+  private move(count: number): void {
+    if (this.former === undefined) return;
+    const end = Math.min(this.former.size, this.moved + count);
+    for (let entry = this.moved; entry < end; entry++) {
       const place = this.placeOf(this.keys[entry]);
       if (place >= 0) this.direct[place] = entry + 1;
       else this.slots[this.slotOfMany(this.keys, entry * this.width)] = entry + 1;
     }
+    this.moved = end;
+    if (end === this.former.size) this.former = undefined;
   }
 }
