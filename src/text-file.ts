@@ -99,6 +99,7 @@ export function cannotRead(file: string, error: Error & { code?: unknown }): Use
   const reasons: Record<string, string> = {
     ENOENT: 'no such file',
     EISDIR: 'it is a folder',
+    ESPIPE: 'it is a pipe, and may have to be read more than once; save it to a file',
     EACCES: 'permission denied',
   };
   return new UserError(`cannot read ${file}: ${reasons[String(error.code)] ?? error.message}`);

@@ -31,7 +31,7 @@ export class YamlFile {
     const [error] = document.errors;
     if (error?.code === 'RESOURCE_EXHAUSTION') throw tooDeep();
     if (error?.code === 'MULTIPLE_DOCS') throw yaml.errorAtOffset(error.pos[0], 'a file holds one YAML document');
-    if (error) throw yaml.errorAtOffset(error.pos[0], error.message);
+    if (error) throw yaml.errorAtOffset(error.pos[0], pastingFault(text, error.pos[0]) ?? error.message);
     visit(document, {
       Collection(_key, _node, ancestors) {
         // Each level of a map is two ancestors: the map and the pair.
@@ -72,6 +72,13 @@ export class YamlFile {
       throw new UserError(`${this.file}: ${error instanceof Error ? error.message : error}`);
     }
   }
+}
+
+/** What copying from a web page or a chat leaves in the line, and the parser's message would not reveal. */
+function pastingFault(text: string, offset: number): string | undefined {
+  const [line] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
+  if (line.startsWith('```')) return 'remove the Markdown fence';
+  return line.includes('\u00a0') ? 'the line holds a no-break space; replace it with a plain one' : undefined;
 }
 
 /** Says what is wrong in the user's terms. Of a union's branches, it follows the one whose type the value has. */

@@ -4,6 +4,7 @@ import { readsCatalog } from '../replay/parse-leniently.ts';
 import { sameMessages } from '../replay/same-messages.ts';
 import type { Request } from '../replay/statement-tracker.ts';
 import { type Layer, sqlstateOf } from '../suite/session.ts';
+import type { NoticeFields } from '../wire/messages.ts';
 import { Blame } from './blame.ts';
 import { type Answers, compareAnswers } from './compare-answers.ts';
 import { compareExpectation } from './compare-expectation.ts';
@@ -25,7 +26,7 @@ export interface Judgement {
   readonly blockedBy?: string;
   /** Why it is unstable or skipped. */
   readonly reason?: string;
-  readonly referenceFails: boolean;
+  readonly referenceError?: NoticeFields;
   readonly notes: readonly string[];
   readonly excuses: readonly string[];
 }
@@ -94,12 +95,12 @@ export class Judge {
     const excuses = context.excuses.size > 0 && ruling.verdict === 'match' ? [...context.excuses] : NONE;
     if (context.excuses.size > 0) context.excuses.clear();
     const layer = layerOf(send, reference);
-    const referenceFails = sqlstateOf(reference.messages) !== undefined;
+    const referenceError = reference.messages.find((message) => message.kind === 'ErrorResponse')?.fields;
     return {
       send,
       id,
       layer,
-      referenceFails,
+      referenceError,
       notes,
       excuses,
       verdict: ruling.verdict,

@@ -6,6 +6,7 @@ import type { Send } from '../replay/moves.ts';
 import type { Layer, Session } from '../suite/session.ts';
 import type { SessionResult, StepResult } from './report-schema.ts';
 import { isFailure, noCounts } from './score.ts';
+import { SessionWarnings } from './session-warnings.ts';
 
 const MAX_SQL = 4000;
 /** Past this many in one session, a failure keeps its cause and loses its rows, and other steps are only counted. */
@@ -68,14 +69,14 @@ export function stepResult({ send, id, verdict, layer, difference, blockedBy, re
 export class SessionTally {
   readonly #result: SessionResult;
   readonly #hidden = new Map<string, string>();
-  #failedSetup = 0;
-  #vacuous = 0;
+  readonly #warnings: SessionWarnings;
 
   constructor(
     { id, client, tags }: Pick<Session, 'id' | 'client' | 'tags'>,
     private readonly options: TallyOptions,
   ) {
     const { reproduce } = options;
+    this.#warnings = new SessionWarnings(client === 'script');
     this.#result = {
       id,
       client,
@@ -94,10 +95,9 @@ export class SessionTally {
   /** Returns the judgement as it counts. */
   add(given: Judgement): Judgement {
     const judgement = isFailure(given) ? this.#applyRules(given) : given;
-    const { send, verdict, layer, excuses, notes, id, reason } = judgement;
+    const { send, verdict, layer, excuses, notes, id } = judgement;
     const { counts, checks, layers, excused, steps } = this.#result;
-    if (reason?.includes('when recorded')) this.#vacuous++;
-    if (send.role === 'setup' && judgement.referenceFails && !send.expect) this.#failedSetup++;
+    this.#warnings.add(judgement);
     const isCounted = send.role === 'step' || (send.role === 'setup' && isFailure(given));
     if (send.role === 'check') checks[verdict]++;
     if (isCounted) {
@@ -117,13 +117,7 @@ export class SessionTally {
   }
 
   result(): SessionResult {
-    const warnings = [];
-    if (this.#failedSetup > 0) warnings.push(`set-up statements that fail on the reference: ${this.#failedSetup}`);
-    if (this.#vacuous > 0)
-      warnings.push(
-        `steps that succeeded when recorded and fail on the reference: ${this.#vacuous}; give the schema with --setup, or record with --snapshot`,
-      );
-    return { ...this.#result, warnings };
+    return { ...this.#result, warnings: this.#warnings.list() };
   }
 
   #applyRules(judgement: Judgement): Judgement {

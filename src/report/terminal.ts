@@ -45,7 +45,7 @@ export class TerminalReport {
       return `${dim(printable(`known: ${place(session, step)}: ${headline(step.difference)}`))}\n`;
     });
     return [
-      ...session.warnings.map((warning) => `${yellow('!')} ${printable(session.id)}: ${warning}\n`),
+      ...session.warnings.map((warning) => `${yellow('!')} ${printable(`${session.id}: ${warning}`)}\n`),
       ...differences,
     ].join('');
   }

@@ -21,6 +21,7 @@ const DISPLAY_ONLY =
 const SCRIPT_GOES_ON =
   /^\s*(--\s[^\t\n]*\n|(copy|create|alter|drop|select|insert|set|reset|rollback)\b[^\t\n]*[;(]\n)/i;
 const CLIENT_COPY = /^(.*)\b(from|to)\s+(program\s+)?('(?:''|[^'])*'|[^\s;(]+)(.*)$/is;
+const DUMPED_DATABASE = /^CREATE DATABASE (.+) WITH TEMPLATE = template0 ENCODING = /;
 const RECORD_IT = 'record the script with psql to include it';
 
 export interface ScriptSource {
@@ -35,6 +36,8 @@ export class ScriptReader {
   #events: SessionEvent[] = [];
   #declaresEncoding = false;
   #hasQuit = false;
+  /** What `pg_dump --create` puts in a database of its own is, as set-up, meant for the session's. */
+  #dumpedDatabase: string | undefined;
 
   constructor(
     private readonly connection: string,
@@ -66,7 +69,10 @@ export class ScriptReader {
   }
 
   #send(sql: string, file: string, line: number, copyData?: readonly Buffer[]): void {
+    if (sql.startsWith('PGDMP'))
+      throw new UserError(`${file} is a pg_dump archive; pg_restore -f FILE.sql makes a script of it`);
     if (sql.includes('\0')) throw new UserError(`${file}:${line}: the text holds a NUL character; is it a SQL script?`);
+    if (this.role === 'setup') this.#dumpedDatabase ??= DUMPED_DATABASE.exec(sql)?.[1].replaceAll('"', '');
     this.#declaresEncoding ||= /^set\s+(client_encoding|names)\b/i.test(sql);
     if (!this.#declaresEncoding && hasEscapedBytes(sql)) throw notUnicode(file, line);
     const messages: FrontendMessage[] = [{ kind: 'Query', sql }];
@@ -122,8 +128,9 @@ export class ScriptReader {
 
   #reconnect(words: readonly (string | undefined)[]): void {
     const [database, user] = words.filter((word) => !word?.startsWith('-reuse'));
-    const given = Object.entries({ database: database?.replace(/^dbname='(.*)'$/, '$1'), user });
-    const parameters = given.flatMap(([name, value]) => (value && value !== '-' ? [[name, value] as const] : []));
+    const name = database?.replace(/^dbname='(.*)'$/, '$1');
+    const given = Object.entries({ database: name === this.#dumpedDatabase ? undefined : name, user });
+    const parameters = given.flatMap(([key, value]) => (value && value !== '-' ? [[key, value] as const] : []));
     this.#events.push({ kind: 'disconnect', connection: this.connection }, loginCheck(this.connection, { parameters }));
   }
 

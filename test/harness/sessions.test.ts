@@ -118,6 +118,9 @@ t.test('bad input names its cause and its line', async (t) => {
     ['a.sql', Buffer.from("select 1;\nselect 'caf\xe9';", 'latin1'), /a.sql:2: .*save the file as UTF-8/],
     ['a.sql', '\\i a.sql', /a.sql:1: .*nests too deeply/],
     ['a.sql', '\\i absent.sql', /a.sql:1: cannot read absent.sql/],
+    ['a.yaml', `\`\`\`yaml\n${suite('a')}\`\`\``, /a.yaml:1: remove the Markdown fence/],
+    ['a.yaml', `tags:\u00a0[a]\n${suite('a')}`, /a.yaml:1: .*no-break space/],
+    ['a.sql', 'PGDMP\x01\x0e\0', /a pg_dump archive; pg_restore/],
     ['a.txt', '', /is not a capture/],
   ];
   for (const [name, content, message] of faults)

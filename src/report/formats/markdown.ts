@@ -80,6 +80,7 @@ export function formatMarkdown(report: Report): string {
   const causeRows = causes
     .slice(0, MAX_ROWS)
     .map(({ differ, blocked, kind, layer, cause }) => [differ + blocked, kind, layer, cause]);
+  const warnings = report.sessions.flatMap(({ id, warnings }) => warnings.map((warning) => [id, warning]));
   const blocks = [
     `## ${gate.holds ? '✅' : '❌'} PostgreSQL parity: ${summary.score}%`,
     `${inlineText(serverName(report.candidate))} against ${inlineText(serverName(report.reference))}. The gate ${gate.holds ? 'holds' : 'fails'}.`,
@@ -88,6 +89,7 @@ export function formatMarkdown(report: Report): string {
     ...scoreTable('Layer', report.layers),
     ...scoreTable('Client', report.clients),
     ...markdownTable(['Ignored because', 'Steps'], Object.entries(ignored).slice(0, MAX_ROWS)),
+    ...markdownTable(['Session', 'Warning'], warnings.slice(0, MAX_ROWS), ['---', '---']),
     ...(causes.length > 0 ? ['### What to fix first'] : []),
     ...markdownTable(['Steps', 'Kind', 'Layer', 'Cause'], causeRows, ['--:', '---', '---', '---']),
     ...differences(report),
