@@ -98,6 +98,11 @@ export function describeColumn({ name, typeOid }: ColumnDescription): string {
   return `${name} ${describeType(typeOid)}`;
 }
 
+/** Four bytes are usually an OID. In hexadecimal, it would be a number in one play and a word in the next. */
+function functionResultText(value: Buffer): string {
+  return value.length === 4 ? String(value.readUInt32BE()) : `\\x${value.toString('hex')}`;
+}
+
 export function describeMessage(message: BackendMessage): string {
   switch (message.kind) {
     case 'RowDescription':
@@ -116,7 +121,7 @@ export function describeMessage(message: BackendMessage): string {
     case 'CopyBothResponse':
       return `${message.kind} format ${message.format}, columns [${message.columnFormats}]`;
     case 'FunctionCallResponse':
-      return `FunctionCallResponse ${message.value?.toString('hex') ?? 'NULL'}`;
+      return `FunctionCallResponse ${message.value ? functionResultText(message.value) : 'NULL'}`;
     case 'NegotiateProtocolVersion':
       return `NegotiateProtocolVersion ${message.version} [${message.unknownOptions}]`;
     default:

@@ -5,7 +5,8 @@ import { readsCatalog } from '../replay/parse-leniently.ts';
 import { sqlstateOf } from '../suite/session.ts';
 import type { BackendMessage, NoticeFields } from '../wire/messages.ts';
 import type { Difference } from './difference.ts';
-import { DEPTHS, type Depth, writtenNames } from './written-names.ts';
+import { ObjectLinks } from './object-links.ts';
+import { DEPTHS, type Depth, type WrittenName, wordsOf, writtenNames } from './written-names.ts';
 
 interface Taint {
   readonly root: string;
@@ -29,12 +30,9 @@ const SHAPES_ANSWERS =
 /** Errors that say an object is missing or already there, and errors that its rows or its definition can cause. */
 const ABOUT_EXISTENCE = /^(42P01|42883|42704|3F000|26000|34000|42P07|42710|42723|42P06|42P05|42P03)$/;
 const ABOUT_CONTENT = /^(23|2B|21|44|P0|42703|42701|42501|42P10|42830)/;
+const COPIES_ROWS = /^\s*(insert|update|merge|create\s+(\w+\s+)?table)\b.*\b(select|from|using)\b/is;
 /** No earlier step can cause these. */
 const OWN_FAULT = /^(not-parsed|unsupported|hang|crash|wording)$/;
-
-function wordsOf(text: string): string[] {
-  return text.toLowerCase().match(/[\p{L}\d_$]+/gu) ?? [];
-}
 
 function statusOf({ messages }: Answer): string | undefined {
   const last = messages.at(-1);
@@ -54,6 +52,7 @@ export class Blame {
   readonly #connections = new Map<string, ConnectionState>();
   /** psql asks about an object by its OID, which an earlier row set beside its name. */
   readonly #namesByOid = new Map<string, string[]>();
+  readonly #links = new ObjectLinks();
   #lastLoss: string | undefined;
 
   /** The earlier step that this difference follows from. */
@@ -77,6 +76,7 @@ export class Blame {
     if (send.login) this.#connections.delete(send.connection);
     const state = this.#connections.get(send.connection) ?? { transaction: [], provisional: [] };
     this.#connections.set(send.connection, state);
+    if (sqlstateOf(reference.messages) === undefined) this.#links.note(send.sql);
     if (root !== undefined) this.#noteDifference(send, reference, candidate, root, state);
     else if (this.#taints.size > 0 || state.settingAt !== undefined) this.#noteAgreement(send, reference, state);
     const status = statusOf(reference);
@@ -104,7 +104,7 @@ export class Blame {
 
   #rootOfMentioned({ sql, role }: Send, { expected, actual }: Difference): string | undefined {
     const inSql = role === 'check' ? [] : wordsOf(sql).flatMap((word) => this.#namesByOid.get(word) ?? word);
-    if (!readsCatalog(sql)) return this.#find(inSql, ['exists', 'definition', 'rows']);
+    if (!readsCatalog(sql)) return this.#find(this.#links.readThrough(inSql), ['exists', 'definition', 'rows']);
     return this.#find([...inSql, ...wordsOf([expected[0], actual[0]].join())], ['exists', 'definition', 'catalog']);
   }
 
@@ -119,7 +119,7 @@ export class Blame {
     if (failed(reference) === failed(candidate) && tagsOf(reference) === tagsOf(candidate)) return;
     if (/^\s*(re)?set\b|set_config/i.test(send.sql) && SHAPES_ANSWERS.test(send.sql)) state.settingAt = root;
     const lost = tagsOf(reference) === 'COMMIT' ? state.transaction : [];
-    for (const { name, depth } of [...lost, send.sql].flatMap(writtenNames)) {
+    for (const { name, depth } of [...lost, send.sql].flatMap((sql) => this.#written(sql))) {
       const earlier = this.#taints.get(name);
       if (earlier && DEPTHS.indexOf(earlier.depth) <= DEPTHS.indexOf(depth)) continue;
       this.#taints.set(name, { root, depth });
@@ -131,6 +131,11 @@ export class Blame {
     }
   }
 
+  #written(sql: string): WrittenName[] {
+    const indirect = this.#links.writtenThrough(sql).map((name) => ({ name, depth: 'rows' as const }));
+    return [...writtenNames(sql), ...indirect];
+  }
+
   #noteAgreement({ sql }: Send, reference: Answer, state: ConnectionState): void {
     if (sqlstateOf(reference.messages) !== undefined) return;
     if (/^\s*(re)?set\b/i.test(sql) && SHAPES_ANSWERS.test(sql)) state.settingAt = undefined;
@@ -138,6 +143,15 @@ export class Blame {
       for (const { name, depth } of writtenNames(sql)) if (depth === 'exists') this.#taints.delete(name);
     } else if (reference.messages.length <= 6 && readsCatalog(sql))
       for (const message of reference.messages) this.#noteOids(message);
+    if (COPIES_ROWS.test(sql)) this.#spread(sql);
+  }
+
+  /** Rows that were computed from a tainted table are tainted too, though their count was right. */
+  #spread(sql: string): void {
+    const root = this.#find(this.#links.readThrough(wordsOf(sql)), ['rows']);
+    if (root === undefined) return;
+    for (const { name } of writtenNames(sql))
+      if (!this.#taints.has(name)) this.#taints.set(name, { root, depth: 'rows' });
   }
 
   #noteOids(message: BackendMessage): void {

@@ -2,6 +2,7 @@
 // query leaves a choice, of order among ties or of rows under a LIMIT, a probe's ranking says what was allowed.
 import { type Table, tableOf } from '../replay/cell-text.ts';
 import { type RowPair, rowText } from '../replay/pair-rows.ts';
+import type { Row } from '../replay/statement-tracker.ts';
 import { typeNameOf } from '../suite/type-names.ts';
 import type { Difference, Finding } from './difference.ts';
 import { expectedRows } from './expected-rows.ts';
@@ -11,6 +12,7 @@ import { orderOf, type QueryOrder, type SortKey } from './query-order.ts';
 import { type Placement, RankedRows } from './ranked-rows.ts';
 import { rowDifference, sideBySide, unmatchedRows } from './row-difference.ts';
 import type { SessionContext } from './session-context.ts';
+import { STORAGE_ORDERS, storageOrderKey } from './storage-orders.ts';
 import { isLoose } from './volatility.ts';
 
 /** Types whose order shows in their text. */
@@ -41,7 +43,37 @@ export function compareRows(tables: Tables, query: Query, context: SessionContex
   const isEqual = (other: Table) => sameRows(texts, other.map(rowText));
   // An equal batch still uses up its rows, which later batches may then not repeat.
   if (isEqual(candidate) && repeats.every(isEqual) && !query.batch) return undefined;
-  return new RowComparison(tables, query, context).finding();
+  const finding = new RowComparison(tables, query, context).finding();
+  return finding?.kind === 'rows' ? inOtherStorageOrders(finding, tables, query, context) : finding;
+}
+
+function probedTable(rows: readonly Row[], { source }: Query, context: SessionContext): Table {
+  return tableOf(rows, source).map((row) => row.map((cell) => cell && context.neutral(cell)));
+}
+
+/** Drops the difference if the reference gives the candidate's answer when its tables are stored in another order. */
+function inOtherStorageOrders(
+  difference: Difference,
+  { candidate, repeats: [probedPlay] }: Tables,
+  query: Query,
+  context: SessionContext,
+): Difference | undefined {
+  const [control, ...others] = STORAGE_ORDERS.map((order) => {
+    const rows = context.probed.get(storageOrderKey(query, order));
+    return rows && probedTable(rows, query, context);
+  });
+  const isAsPlayed = (table: Table) => sameRows(table.map(rowText).sort(), probedPlay.map(rowText).sort());
+  if (!control || !isAsPlayed(control)) return difference;
+  const answers = others.filter((other) => other !== undefined);
+  if (
+    answers.some((reference) => !new RowComparison({ reference, candidate, repeats: [] }, query, context).finding())
+  ) {
+    context.excuses.add('an answer that the reference gives with its rows stored in another order');
+    return undefined;
+  }
+  if (answers.every(isAsPlayed)) return difference;
+  const hint = "the reference's answer also depends on how its rows are stored; give the query a total order";
+  return { ...difference, detail: difference.detail ? `${difference.detail}; ${hint}` : hint };
 }
 
 class RowComparison {
@@ -171,8 +203,7 @@ class RowComparison {
     if (!probed || context.rankings.has(key)) return context.rankings.get(key);
     const values = probed.map((row) => row.slice(0, -1));
     const ranks = probed.map((row) => String(row.at(-1)));
-    const rows = tableOf(values, query.source).map((row) => row.map((cell) => cell && context.neutral(cell)));
-    const ranking = new RankedRows(this.#firm(rows), ranks);
+    const ranking = new RankedRows(this.#firm(probedTable(values, query, context)), ranks);
     if (query.batch) context.rankings.set(key, ranking);
     return ranking;
   }

@@ -3,6 +3,7 @@
 import { UUID } from '../replay/identities.ts';
 import type { Judgement } from './judge.ts';
 import { RANDOM } from './session-context.ts';
+import { wordsOf } from './written-names.ts';
 
 const MAX_REPEATS = 12;
 /** The time for repeats, where chance may have come in by an earlier step, and where the step itself invites it. */
@@ -11,6 +12,9 @@ const DIRECT_CHANCE_MS = 120_000;
 const CLOCK_TICK_MS = 1000;
 const RANDOM_KEYS = /gen_random|uuid_generate|uuidv[47]/i;
 const SORTED_BY = /(?:order\s+by|\b(?:min|max)\s*\()[^;]*/i;
+/** Cuts a key, an OID or a process number down to so few values that two plays may agree by luck. */
+const NARROWS_KEY = /\b(?:left|right|substr|substring|get_byte|hash\w+)\s*\(|[<>%]/i;
+const NARROWS_NUMBER = /(?:oid|regclass|pg_backend_pid|txid_current)\b[^,;']{0,20}%\s*\d|\bto_hex\s*\(/i;
 const UUID_COLUMN = /(\w+)"?\s+uuid\b/gi;
 const CLOCK = /\bnow\b|current_time|localtime|(clock|statement|transaction)_timestamp|timeofday/i;
 /** No further play of the reference could change these. */
@@ -38,7 +42,9 @@ export class Doubts {
     const byNumbers = isOtherRows ? seen.random : RANDOM.test(sql) && difference.kind.endsWith('error');
     const byKeys =
       isOtherRows && (sortsByKeys || (seen.sortedKeys && String(difference.expected).match(UUID) !== null));
-    if ((byNumbers && !seen.seed) || byKeys) {
+    const isNarrowed =
+      isOtherRows && (NARROWS_NUMBER.test(sql) || (NARROWS_KEY.test(sql) && this.#usesRandomKeys(sql)));
+    if ((byNumbers && !seen.seed) || byKeys || isNarrowed) {
       this.#budgetMs = Math.max(this.#budgetMs, RANDOM.test(sql) || sortsByKeys ? DIRECT_CHANCE_MS : REMOTE_CHANCE_MS);
     }
     const showsTime =
@@ -57,7 +63,10 @@ export class Doubts {
   #sortsByRandomKeys(sql: string): boolean {
     if (/uuid/i.test(sql)) for (const [, name] of sql.matchAll(UUID_COLUMN)) this.#uuidColumns.add(name.toLowerCase());
     const clause = this.#seen.randomKeys ? SORTED_BY.exec(sql)?.[0].toLowerCase() : undefined;
-    if (clause === undefined) return false;
-    return RANDOM_KEYS.test(sql) || clause.split(/\W+/).some((word) => this.#uuidColumns.has(word));
+    return clause !== undefined && (RANDOM_KEYS.test(sql) || this.#usesRandomKeys(clause));
+  }
+
+  #usesRandomKeys(sql: string): boolean {
+    return RANDOM_KEYS.test(sql) || (this.#seen.randomKeys && wordsOf(sql).some((word) => this.#uuidColumns.has(word)));
   }
 }

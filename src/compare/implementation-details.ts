@@ -8,7 +8,7 @@ export interface Detail {
   readonly columns?: readonly string[];
   /** `columns` are also taken for the names of output columns. A user knows them by those. */
   readonly byOutputName?: boolean;
-  /** Alone: all the rows of a query that reads nothing else. */
+  /** Alone: all the rows of a query that reads nothing else. A function in FROM counts as one. */
   readonly relations?: readonly string[];
   readonly settings?: readonly string[];
   /**
@@ -64,7 +64,7 @@ export const IMPLEMENTATION_DETAILS: readonly Detail[] = [
       'inet_server_addr inet_server_port inet_client_addr inet_client_port pg_postmaster_start_time pg_conf_load_time',
     ),
     relations: names(
-      'pg_available_extension* pg_config pg_file_settings pg_hba_file_rules pg_shmem_allocations pg_backend_memory_contexts',
+      'pg_available_extension* pg_config pg_file_settings pg_hba_file_rules pg_shmem_allocations pg_backend_memory_contexts pg_control_* pg_ls_*dir',
     ),
     settings:
       names(`autovacuum* data_directory *_file dynamic_shared_memory_type fsync listen_addresses log_* max_connections

@@ -5,6 +5,7 @@ import { Judge, type Judgement } from './judge.ts';
 import { NAMES_A_QUERY, QueryIndex } from './query-index.ts';
 import { orderProbe } from './query-order.ts';
 import { type CompareOptions, SessionContext } from './session-context.ts';
+import { storageOrderProbes } from './storage-orders.ts';
 
 /** A finished play, as the comparison reads it. */
 export interface Play {
@@ -96,10 +97,13 @@ export async function probesFor(reference: Play, isWanted: (index: number) => bo
       }
       const results = resultRows(move.messages);
       for (const [position, query] of index.queries(step.send, step.requests, move.messages).entries()) {
-        const probe = isWanted(move.index) ? orderProbe(query, results[position][0]?.length ?? 0) : undefined;
+        if (!isWanted(move.index)) continue;
+        const ranking = orderProbe(query, results[position][0]?.length ?? 0);
         const before = Number.parseInt(query.origin, 10);
-        const planned = probes.get(before) ?? [];
-        if (probe && !planned.some(({ key }) => key === probe.key)) probes.set(before, [...planned, probe]);
+        for (const probe of [...(ranking ? [ranking] : []), ...storageOrderProbes(query)]) {
+          const planned = probes.get(before) ?? [];
+          if (!planned.some(({ key }) => key === probe.key)) probes.set(before, [...planned, probe]);
+        }
       }
     }
   }

@@ -1,10 +1,12 @@
 // Finds, from a query's parse tree, the output columns that hold an implementation detail or an unordered aggregate.
 import type { Cell } from '../replay/cell-text.ts';
-import type { FuncCall, Node } from '../sql/nodes.ts';
+import { readsCatalog } from '../replay/parse-leniently.ts';
+import { type FuncCall, type Node, nodeAs, stringNodes } from '../sql/index.ts';
 import { findNodes, lastName } from '../sql/walk.ts';
 import { type Detail, matchesName, PLANS } from './implementation-details.ts';
 import type { Query } from './query-index.ts';
 import { outputTargets } from './query-order.ts';
+import { unorderedList } from './unordered-aggregates.ts';
 import type { Loose } from './volatility.ts';
 
 /** Says how loosely a cell of the reference's is to be met, or nothing for exactly. */
@@ -17,9 +19,7 @@ export interface SessionText {
 }
 
 const NUMBER = /^-?[\d.]+(e[+-]?\d+)?$/;
-const COLLECTS = /^(array_agg|string_agg|jsonb?_agg|jsonb?_agg_strict|json_object_agg)$/;
 const COLUMN_VERSION = /\bpg_attver=\d+, ?|(, ?)?\bpg_attver=\d+/g;
-const ROW_ORDER = 'the order inside an aggregate without ORDER BY';
 
 function relationsOf(tree: unknown): string[] {
   return findNodes(tree, 'RangeVar').map(({ relname = '' }) => relname);
@@ -29,10 +29,11 @@ function relationsOf(tree: unknown): string[] {
 export function opaqueReason({ node }: Query, details: readonly Detail[], text: SessionText): string | undefined {
   if (node && 'ExplainStmt' in node) return PLANS;
   if (findNodes(node, 'FuncCall').some(({ funcname }) => text.planFunctions.has(lastName(funcname)))) return PLANS;
-  const read = relationsOf(node);
+  const relations = relationsOf(node);
+  const calls = findNodes(findNodes(node, 'RangeFunction'), 'FuncCall').map(({ funcname }) => lastName(funcname));
+  const read = relations.length > 0 ? relations : calls;
   if (read.length === 0) return undefined;
-  return details.find(({ relations, columns }) => !columns && read.every((name) => matchesName(relations, name)))
-    ?.reason;
+  return details.find((detail) => !detail.columns && read.every((name) => matchesName(detail.relations, name)))?.reason;
 }
 
 export function majorVersion(text: Cell): string | undefined {
@@ -69,10 +70,12 @@ function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): Col
 }
 
 /** The output columns that are computed from the detail, also by way of a subquery's alias. */
-function columnsHolding(detail: Detail, node: Node | undefined, names: readonly string[]): number[] {
+function columnsHolding(detail: Detail, { node, text }: Query, names: readonly string[]): number[] {
   const applies = !detail.relations || relationsOf(node).some((name) => matchesName(detail.relations, name));
-  const aliases = new Set<string>();
-  const isDetailName = (name: string) => aliases.has(name) || (applies && matchesName(detail.columns, name));
+  /** Whether each alias holds the detail. A user's `min(x) as xmin` does not. */
+  const aliases = new Map<string, boolean>();
+  const mayShadow = !detail.byOutputName && !readsCatalog(text);
+  const isDetailName = (name: string) => aliases.get(name) ?? (applies && matchesName(detail.columns, name));
   const isDetailCall = ({ funcname, args }: FuncCall) =>
     matchesName(detail.functions, lastName(funcname)) ||
     (lastName(funcname) === 'current_setting' &&
@@ -89,7 +92,9 @@ function columnsHolding(detail: Detail, node: Node | undefined, names: readonly 
   };
   for (const { name, val } of findNodes(node, 'ResTarget').reverse()) {
     const alias = name ?? (val && 'FuncCall' in val ? lastName(val.FuncCall.funcname) : undefined);
-    if (alias !== undefined && holds(val)) aliases.add(alias);
+    if (alias === undefined || aliases.get(alias)) continue;
+    const isDetail = holds(val);
+    if (isDetail || mayShadow) aliases.set(alias, isDetail);
   }
   const targets = outputTargets(node);
   const shown = node && 'VariableShowStmt' in node && matchesName(detail.settings, node.VariableShowStmt.name ?? '');
@@ -101,71 +106,52 @@ function columnsHolding(detail: Detail, node: Node | undefined, names: readonly 
   );
 }
 
+/** The one setting that a query on pg_settings asks for, as in `where name = 'port'`. */
+function soleSetting(node: Node | undefined): string | undefined {
+  const { kind, name, lexpr, rexpr } = nodeAs(nodeAs(node, 'SelectStmt')?.whereClause, 'A_Expr') ?? {};
+  const isByName =
+    kind === 'AEXPR_OP' && lastName(name) === '=' && lastName(nodeAs(lexpr, 'ColumnRef')?.fields) === 'name';
+  return isByName ? nodeAs(rexpr, 'A_Const')?.sval?.sval : undefined;
+}
+
 /** pg_settings and SHOW ALL have a setting in each row. */
-function settingRule(details: readonly Detail[], text: SessionText): ColumnRule {
+function settingRule(
+  node: Node | undefined,
+  names: readonly string[],
+  details: readonly Detail[],
+  text: SessionText,
+): ColumnRule {
+  const [sole, nameColumn] = [soleSetting(node), Math.max(0, names.indexOf('name'))];
   return (cell, row) => {
-    const detail = details.find(({ settings }) => row[0] !== cell && matchesName(settings, row[0] ?? ''));
+    const setting = sole ?? row[nameColumn] ?? '';
+    const detail = details.find(({ settings }) => setting !== cell && matchesName(settings, setting));
     return detail && ruleOf(detail, text)(cell, row);
   };
 }
 
-/** Splits a list at its top-level commas, leaving brackets and quotes whole. */
-function listItems(text: string): string[] {
-  const items = [''];
-  let depth = 0;
-  for (const [part] of text.slice(1, -1).matchAll(/"(?:\\.|[^"\\])*"|[^"[\]{},]+|./gs)) {
-    depth += '[{'.includes(part) ? 1 : ']}'.includes(part) ? -1 : 0;
-    if (part === ',' && depth === 0) items.push('');
-    else items[items.length - 1] += part;
-  }
-  return [text[0], ...items.map((item) => item.trim())];
-}
-
-/** An aggregate over tables collects in physical order, unless it or its input is sorted. */
-function aggregateRule(value: Node | undefined, scope: Node | undefined): ColumnRule | undefined {
-  if (value && 'SubLink' in value && value.SubLink.subLinkType === 'EXPR_SUBLINK') {
-    return aggregateRule(outputTargets(value.SubLink.subselect)[0]?.val, value.SubLink.subselect);
-  }
-  const call = value && 'FuncCall' in value ? value.FuncCall : undefined;
-  const array =
-    value && 'SubLink' in value && value.SubLink.subLinkType === 'ARRAY_SUBLINK' ? value.SubLink : undefined;
-  const collects =
-    call && COLLECTS.test(lastName(call.funcname)) && !call.agg_order && !call.agg_distinct && !call.over;
-  const input =
-    array ??
-    (collects && scope && 'SelectStmt' in scope
-      ? [scope.SelectStmt.fromClause, scope.SelectStmt.withClause]
-      : undefined);
-  if (relationsOf(input).length === 0 || findNodes(input, 'SortBy').length > 0) return undefined;
-  const delimiter =
-    lastName(call?.funcname) === 'string_agg'
-      ? (findNodes(call?.args?.[1], 'A_Const')[0]?.sval?.sval ?? '')
-      : undefined;
-  const items = (text: string) =>
-    JSON.stringify((delimiter === undefined ? listItems(text) : text.split(delimiter)).sort());
-  return (cell) =>
-    cell ? { reason: ROW_ORDER, accepts: (other) => Boolean(other) && items(other ?? '') === items(cell) } : undefined;
-}
-
 /** The rules for each output column. The first that speaks about a cell holds. */
 export function columnRules(
-  { node, source }: Query,
+  query: Query,
   width: number,
   details: readonly Detail[],
   text: SessionText,
 ): ColumnRule[][] {
+  const { node, source } = query;
   const names = Array.from({ length: width }, (_, index) => source.columns?.[index]?.name ?? '');
   const rules: ColumnRule[][] = names.map(() => []);
   const showsAll = node !== undefined && 'VariableShowStmt' in node && node.VariableShowStmt.name === 'all';
   for (const detail of details) {
     const prose = showsAll && detail.treatment === 'prose' && width === 3 ? [2] : [];
-    for (const column of [...columnsHolding(detail, node, names), ...prose]) rules[column].push(ruleOf(detail, text));
+    for (const column of [...columnsHolding(detail, query, names), ...prose]) rules[column].push(ruleOf(detail, text));
   }
   if (showsAll || relationsOf(node).includes('pg_settings'))
-    for (const each of rules) each.push(settingRule(details, text));
-  for (const [column, { val }] of outputTargets(node).entries()) {
-    const rule = aggregateRule(val, node);
-    if (rule) rules[column]?.push(rule);
+    for (const each of rules) each.push(settingRule(node, names, details, text));
+  const targets = outputTargets(node);
+  for (const [column, name] of names.entries()) {
+    // Behind a `*`, a column is known only by its name.
+    const value = targets.length > 0 ? targets[column]?.val : { ColumnRef: { fields: stringNodes([name]) } };
+    const loosen = unorderedList(value, node);
+    if (loosen) rules[column].push((cell) => (cell ? loosen(cell) : undefined));
   }
   return rules;
 }

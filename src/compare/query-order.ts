@@ -130,12 +130,17 @@ export function orderProbe(query: Query, width: number): Probe | undefined {
   const columns = Array.from({ length: count }, (_, index) => `c${index}`);
   const sql = `select ${columns.slice(0, width).join(', ')}, dense_rank() over (${sort && `order by ${sort}`})
 from (${inner}) as probed(${columns.join(', ')}) order by ${width + 1}`;
-  const { source, portal } = query;
+  const { source } = query;
   const formatOf = (index: number) =>
     source.portal ? formatAt(source.portal.bind.resultFormats, index) : (source.columns?.[index]?.format ?? 0);
   const resultFormats = [...columns.slice(0, width).map((_, index) => formatOf(index)), 0];
+  return probeOf(query, query.origin, sql, resultFormats);
+}
+
+/** Other SQL with the query's parameters. */
+export function probeOf({ portal }: Query, key: string, sql: string, resultFormats: readonly number[]): Probe {
   return {
-    key: query.origin,
+    key,
     messages: probeMessages(sql, { ...portal?.bind, types: portal?.statement.parameterTypes, resultFormats }),
   };
 }

@@ -27,6 +27,10 @@ const SUBJECT_FIELDS = new Set(
 const NEW_OBJECT_FIELDS = new Set(['idxname', 'trigname']);
 const WRITTEN_IN_BODY = /\b(?:table|into|update|view|type|function)\s+(\w+)/gi;
 
+export function wordsOf(text: string): string[] {
+  return text.toLowerCase().match(/[\p{L}\d_$]+/gu) ?? [];
+}
+
 function namesIn(value: unknown): string[] {
   if (typeof value === 'string') return value === 'pg_catalog' || value === 'public' ? [] : [value.toLowerCase()];
   if (typeof value !== 'object' || value === null) return [];

@@ -1,5 +1,7 @@
 // A relay changes one answer at a time. Each lie must be caught on its step, and each liberty must pass.
 import t from 'tap';
+import { describeMessage } from '../../src/compare/answer-parts.ts';
+import { textAgrees } from '../../src/compare/compare-errors.ts';
 import { run, startTarget } from '../../src/index.ts';
 import { cell, column, drop, edit, errorField, failWith, rows, startLyingRelay } from './lying-relay.ts';
 import { failures, file } from './workbench.ts';
@@ -142,6 +144,45 @@ const LIES = {
     cell(0, 0, '{2,1}'),
     'select array_agg(id order by id) from t where id < 3',
   ],
+  'an element of a wrapped aggregate': [
+    'rows',
+    cell(0, 0, '[1, 1]'),
+    "select coalesce(json_agg(id), '[]') from t where id < 3",
+  ],
+  'the order in an aggregate of a sorted subquery': [
+    'rows',
+    cell(0, 0, '{2,1}'),
+    'select * from (select array_agg(id) ids from (select id from t where id < 3 order by id) s) a',
+  ],
+  'a row beyond a sorted LIMIT in a subquery': [
+    'rows',
+    replacedBy('8'),
+    'select * from (select id from t order by id limit 1) s',
+  ],
+  'a row beyond a LIMIT on a sorted view': [
+    'rows',
+    replacedBy('8'),
+    'select * from (table sorted limit 1) s',
+    'create view sorted as select id from t order by id',
+  ],
+  'a row that does not exist, under a LIMIT in a subquery': [
+    'rows',
+    replacedBy('99'),
+    'select * from (select id from t limit 1) s',
+  ],
+  "another group's row under DISTINCT ON": [
+    'rows',
+    cell(0, 1, '8'),
+    'select distinct on (grp) grp, id from t order by grp',
+  ],
+  'a window that misses its own step': [
+    'rows',
+    cell(0, 0, '0'),
+    'insert into one values (1); select distinct count(a) over () from one',
+    'create table one as select null::int as a',
+  ],
+  "a user's column named xmin": ['rows', cell(0, 0, '2'), 'select xmin from (select min(id) as xmin from t) box'],
+  'a setting that is no detail': ['rows', cell(0, 0, '1'), "select setting from pg_settings where name = 'work_mem'"],
   'NULL for a size': ['rows', cell(0, 0, null), "select pg_relation_size('t')"],
   "a size's neighbour": ['rows', cell(0, 0, 'x'), "select relname, relpages from pg_class where relname = 't'"],
   "the user's own comment": ['rows', cell(0, 0, 'theirs'), "select obj_description('t'::regclass)"],
@@ -173,6 +214,28 @@ const LIBERTIES = {
   'a very deep expression': [reversed, `select id${' + 1'.repeat(1500)} from t`],
   'another first batch': [replacedBy('7', '8'), 'fetch 2 from c', 'declare c cursor with hold for select id from t'],
   'another order in an aggregate': [cell(0, 0, 'n2, n1'), "select string_agg(name, ', ') from t where id < 3"],
+  'another order in a wrapped aggregate': [
+    cell(0, 0, '[3, 1, 2]'),
+    "select coalesce(json_agg(id), '[]')::text from t where id < 4",
+  ],
+  "another order in a subquery's aggregate": [
+    cell(0, 0, '3+1+2'),
+    "with a as (select array_to_string(array_agg(id), '+') ids from t where id < 4) select * from a",
+  ],
+  'another row under a LIMIT in a subquery': [
+    cell(0, 0, '15'),
+    { sql: 'select sum(id), $2::text from (select \'é\', id from public."t" limit $1) s', params: [2, 'a'] },
+  ],
+  'other rows under DISTINCT ON': [
+    replacedBy('0 2', '1 4'),
+    'select distinct on (grp) grp, id from t x where id < 5 order by grp',
+  ],
+  'another numbering of ties': [
+    replacedBy('2 1', '1 2'),
+    'select id, row_number() over (order by grp) from t where id < 3',
+  ],
+  'another port': [cell(0, 0, '1'), "select setting from pg_settings where name = 'port'"],
+  'another control file': [cell(0, 0, '1'), 'select * from pg_control_system()'],
   'another size': [cell(0, 0, '3 MB'), "select pg_size_pretty(pg_table_size('t'))"],
   'no column version': [cell(0, 0, null), optionsOf('id')],
   'no column version beside an option': [cell(0, 0, '{n_distinct=3}'), optionsOf('grp')],
@@ -198,6 +261,7 @@ const LIBERTIES = {
   ],
   'another wording': [errorField({ M: 'no such table' }), 'select from absent'],
   'no rows before an error': [drop('DataRow'), 'select 1 / (3 - id) from t'],
+  'a digit of a random key': [(all) => all, "select left(gen_random_uuid()::text, 1) < '8'"],
   chance: [
     (all) => all,
     'select random() < 0.5, (random() * 3)::int, md5(random()::text), now(), pg_backend_pid(), current_database() from t order by random() limit 3',
@@ -258,6 +322,28 @@ t.test('what a correct server may do raises no alarm', async (t) => {
   t.same(failures(report), []);
   t.match(report.excused, { sizes: 1, 'query plans': 1 });
   t.match(report.sessions[0].steps, [{ notes: [/message: no such table/] }]);
+});
+
+t.test('a difference says when the query has no one answer', async (t) => {
+  const steps = [
+    'select * from (select id from t limit 1) s',
+    'select * from (select id from t order by id limit 1) s',
+  ];
+  const report = await runCase(steps.map((sql) => `${sql} /* a spelling */`));
+  t.same(
+    failures(report).map(({ difference }) => /total order/.test(difference.detail)),
+    [true, false],
+  );
+});
+
+t.test('an OID from a function call is excused whatever its hexadecimal digits', async (t) => {
+  const [first, repeat, oid, longer] = ['00005487', '00005512', '000049b3', '00000000000049b3'].map((hex) =>
+    describeMessage({ kind: 'FunctionCallResponse', value: Buffer.from(hex, 'hex') }),
+  );
+  const context = { neutral: (text) => text };
+  t.ok(textAgrees([first, repeat], oid, context));
+  t.notOk(textAgrees([first, repeat], longer, context));
+  t.notOk(textAgrees([first, first], oid, context));
 });
 
 t.test('options tighten and loosen the comparison', async (t) => {

@@ -172,6 +172,45 @@ t.test('failures that follow from another name it, and rank its cause', async (t
   ]);
 });
 
+t.test('a failure is followed through views, routines, triggers and copies', async (t) => {
+  const report = await runSteps(
+    [
+      'create table t (a int); create table log (a int); create table other (a int)',
+      'create view v as select count(*) from t',
+      'create function total() returns bigint language sql as $$ select * from v $$',
+      'create function note() returns trigger language plpgsql as $$ begin insert into log values (1); return new; end $$',
+      'create trigger noting after insert on t for each row execute function note()',
+      'insert into t values (1) /* refuse */',
+      'create table copied as select sum(a) from t',
+      ...['table v', 'select total()', 'table log', 'table copied', 'select count(*) from other'].map(
+        (sql) => `${sql} /* wrong */`,
+      ),
+    ],
+    { candidate: relay.url },
+  );
+  t.same(verdicts(report), ['unsupported', 'blocked', 'blocked', 'blocked', 'blocked', 'rows']);
+});
+
+t.test('a script that fails on both servers alike is warned of', async (t) => {
+  const paths = [file('empty.sql', '-- nothing'), file('lost.sql', 'table a;\ntable b;\nselect\u00a01;')];
+  const { sessions } = await run({ paths, setup: file('setup.sql', 'select 1;\nselect 1 / 0'), ...twice });
+  const inSetup = 'set-up statements that fail on the reference: 1 (line 2: division by zero)';
+  t.match(
+    sessions.map(({ warnings }) => warnings),
+    [
+      [inSetup, 'it has no steps'],
+      [inSetup, /^statements that fail .*: 3 \(line 1: relation "a" does not exist; line 3: syntax error/],
+    ],
+  );
+});
+
+t.test("a dump with --create sets up the session's own database", async (t) => {
+  const dump =
+    "CREATE DATABASE dumped WITH TEMPLATE = template0 ENCODING = 'UTF8';\n\\connect dumped\ncreate table t ();";
+  const { layers } = await runSteps(['table t'], { setup: file('dump.sql', dump), allowClusterChanges: true });
+  t.same(Object.keys(layers), ['sql']);
+});
+
 t.test('a URL target is guarded, and left as it was found', async (t) => {
   const before = [await column('select datname from pg_database'), await column('select rolname from pg_roles')];
   const steps = [
