@@ -88,6 +88,8 @@ cases:
         expect: { rows: [['[{"a":1,"b":"x"}]']] }
       - sql: select rows_of('select o_total from (select * from orders order by o_orderkey desc limit 1) last, (values (1)) v')
         expect: { rows: [['[{"o_total":2000.00}]']] }
+      - sql: select rows_of('select array_agg(distinct (select o_orderkey % 2) order by (select o_orderkey % 2) desc) as a from orders')
+        expect: { rows: [['[{"a":[1,0]}]']] }
       - prepare one (int) as select o_total from orders where o_orderkey = $1
       - { sql: select rows_of('execute one(7)'), expect: { rows: [['[{"o_total":7.00}]']] } }
       - { sql: explain (format sql) delete from orders, expect: { error: 0A000 } }

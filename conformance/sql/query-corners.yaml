@@ -73,6 +73,17 @@ cases:
       select * from ts_stat('select words from documents');
       select * from ts_stat('select words from documents', 'a');
 
+  - name: chains of unions
+    steps: |
+      create view chain as select 1 union select 2 union select 2.5 union (select 3 union select 4) union select null
+        union all select 6 union all (select 7 limit 1);
+      select pg_get_viewdef('chain'), (select sum(x) from chain c(x));
+      select 'a'::varchar(3) union select 'b'::varchar(3) union select 'c'::varchar(4) union select 'd';
+      do $$ begin
+        execute 'create view long_chain as ' || (select string_agg('select ' || i % 700, ' union ') from generate_series(1, 1200) i);
+      end $$;
+      select count(*) from long_chain;
+
   - name: order in system tables, whose indexes hold nothing
     steps: |
       select max(oid)::int, min(amname) from pg_am;

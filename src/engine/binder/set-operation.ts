@@ -1,5 +1,5 @@
 import type { SelectStmt } from 'libpg-query';
-import { columnOf, outputColumns, visibleTargets } from '../bound/build.ts';
+import { columnOf, outputColumns, selectOf, targetsOf, visibleTargets } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { Select, SetOperand, SetOperationRange } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
@@ -37,14 +37,11 @@ function bindOperand(scope: Scope, statement: SelectStmt = {}): Select {
   return bindSelectSubquery(scope, { SelectStmt: statement }, { keepUnknown: true });
 }
 
-export function bindSetOperation(scope: Scope, statement: SelectStmt, options: QueryOptions): SetOperationRange {
+function combine(scope: Scope, statement: SelectStmt, first: Select, second: Select): SetOperationRange {
   const { session } = scope;
   const { all = false } = statement;
   const operator = OPERATORS[statement.op ?? ''] ?? 'union';
   const construct = operator.toUpperCase();
-  const first = bindOperand(scope, statement.larg);
-  options.afterFirstOperand?.(outputColumns(first.targets));
-  const second = bindOperand(scope, statement.rarg);
   const [leftValues, rightValues] = [first, second].map((query) =>
     visibleTargets(query).map((target) => target.expression),
   );
@@ -73,7 +70,7 @@ export function bindSetOperation(scope: Scope, statement: SelectStmt, options: Q
     if (comparesRows) requireEquality(session, result.type, startOf(values[0]));
     return { name, ...result, collation };
   });
-  return scope.addRange({
+  return {
     kind: 'setOperation',
     id: scope.binding.newId(),
     name: '*SELECT*',
@@ -82,5 +79,42 @@ export function bindSetOperation(scope: Scope, statement: SelectStmt, options: Q
     all,
     left,
     right,
-  });
+  };
+}
+
+/** The UNIONs of one kind down the left side, innermost first, as far as they have no clauses of their own. */
+function chainOf(statement: SelectStmt): SelectStmt[] {
+  const chain = [statement];
+  for (let inner = statement.larg; inner?.op === 'SETOP_UNION' && statement.op === inner.op; inner = inner.larg) {
+    const { withClause, sortClause, limitCount, limitOffset, lockingClause, intoClause } = inner;
+    if (
+      inner.all !== statement.all ||
+      withClause ||
+      sortClause ||
+      limitCount ||
+      limitOffset ||
+      lockingClause ||
+      intoClause
+    )
+      break;
+    chain.push(inner);
+  }
+  return chain.reverse();
+}
+
+/** Types are resolved pair by pair, so an operand joins the chain only if it leaves the types as they are. */
+function extend(scope: Scope, chain: SetOperationRange, statement: SelectStmt): SetOperationRange {
+  const sofar = selectOf(scope.binding.newId(), [chain], targetsOf(chain));
+  const nested = combine(scope, statement, sofar, bindOperand(scope, statement.rarg));
+  if (nested.columns.some(({ type }, index) => type !== chain.columns[index].type)) return nested;
+  return { ...chain, columns: nested.columns, further: [...(chain.further ?? []), nested.right] };
+}
+
+export function bindSetOperation(scope: Scope, statement: SelectStmt, options: QueryOptions): SetOperationRange {
+  // A recursive query is its last UNION's two halves.
+  const [innermost, ...outer] = options.afterFirstOperand ? [statement] : chainOf(statement);
+  const first = bindOperand(scope, innermost.larg);
+  options.afterFirstOperand?.(outputColumns(first.targets));
+  const pair = combine(scope, innermost, first, bindOperand(scope, innermost.rarg));
+  return scope.addRange(outer.reduce((chain, next) => extend(scope, chain, next), pair));
 }

@@ -34,6 +34,8 @@ export interface Ordering {
 
 export interface OrderedExpression extends Ordering {
   readonly expression: Expression;
+  /** In a plan, which argument of a DISTINCT aggregate the key repeats. Their subplans no longer show it. */
+  readonly argument?: number;
 }
 
 export type CastSyntax = 'explicitCast' | 'implicitCast';

@@ -10,6 +10,7 @@ import type {
   Range,
   Select,
   SetOperand,
+  SetOperationRange,
   Target,
 } from './query.ts';
 
@@ -58,7 +59,8 @@ function mapRangeParts(range: Range, { expression: map, query }: PartsMapper): R
         query: query(operand.query),
         outputs: operand.outputs.map((output) => map(output)),
       });
-      return { ...range, left: mapOperand(range.left), right: mapOperand(range.right) };
+      const [left, right, ...further] = setOperandsOf(range).map(mapOperand);
+      return { ...range, left, right, ...(range.further && { further }) };
     }
     case 'commonTable':
     case 'rowSet':
@@ -155,3 +157,9 @@ function mapModificationClauses(query: Modification, mapper: PartsMapper): Modif
     }
   }
 }
+
+export const setOperandsOf = ({ left, right, further = [] }: SetOperationRange): SetOperand[] => [
+  left,
+  right,
+  ...further,
+];

@@ -87,6 +87,8 @@ export interface SetOperationRange extends RangeBase {
   readonly all: boolean;
   readonly left: SetOperand;
   readonly right: SetOperand;
+  /** The later operands of a chain of UNIONs, which would otherwise nest as deep as it is long. */
+  readonly further?: readonly SetOperand[];
 }
 
 export interface SetOperand {

@@ -77,7 +77,7 @@ function printOperand(printer: Printer, select: Select, output: OutputNames): vo
 
 function printSetOperation(
   printer: Printer,
-  { operator, all, left, right }: SetOperationRange,
+  { operator, all, left, right, further = [] }: SetOperationRange,
   output: OutputNames,
 ): void {
   const leftBranch = branchOf(left.query);
@@ -87,14 +87,15 @@ function printSetOperation(
     printer.keyword('', INDENT.clause);
   }
   printOperand(printer, left.query, output);
-  if (wrapsLeft) printer.keyword(') ', -INDENT.clause);
-  else printer.keyword(printer.style.indent ? '' : ' ');
-
-  const wrapsRight = branchOf(right.query) !== undefined;
-  printer.write(`${operator.toUpperCase()} ${all ? 'ALL ' : ''}${wrapsRight ? '(' : ''}`);
-  printer.keyword('', wrapsRight ? INDENT.clause : 0);
-  printOperand(printer, right.query, { ...output, visible: false });
-  if (wrapsRight) printer.keyword(')', -INDENT.clause);
+  for (const operand of [right, ...further]) {
+    if (wrapsLeft && operand === right) printer.keyword(') ', -INDENT.clause);
+    else printer.keyword(printer.style.indent ? '' : ' ');
+    const wraps = branchOf(operand.query) !== undefined;
+    printer.write(`${operator.toUpperCase()} ${all ? 'ALL ' : ''}${wraps ? '(' : ''}`);
+    printer.keyword('', wraps ? INDENT.clause : 0);
+    printOperand(printer, operand.query, { ...output, visible: false });
+    if (wraps) printer.keyword(')', -INDENT.clause);
+  }
 }
 
 function printLimit(printer: Printer, { limit, offset, withTies }: Select): void {

@@ -2,7 +2,7 @@
  * FORMAT SQL: the plan as a chain of WITH items, one for each operator. Every item passes on all the columns of its
  * input, under names that are unique in the statement. So a correlated part is simply a chain of its own, in a subquery.
  */
-import { type Expression, type OrderedExpression, OWN_ROW } from '../bound/expression.ts';
+import { type Expression, type ExpressionOf, type OrderedExpression, OWN_ROW } from '../bound/expression.ts';
 import { attnumsOf } from '../bound/walk.ts';
 import { unsupported } from '../errors.ts';
 import { overScan } from '../optimizer/restrictions.ts';
@@ -54,6 +54,12 @@ function withOrderColumns(scan: Scan): Scan {
   return { ...scan, columns: [...scan.columns, ...added] };
 }
 
+/** DISTINCT wants each sort key written exactly as an argument is. */
+function sortingByArguments(call: ExpressionOf<'aggregate'>): Expression {
+  const orderBy = call.orderBy.map((key) => ({ ...key, expression: call.args[key.argument ?? -1] ?? key.expression }));
+  return { ...call, orderBy };
+}
+
 class SqlWriter {
   private readonly text: PlanText;
   private items: string[] = [];
@@ -65,7 +71,13 @@ class SqlWriter {
     private readonly columnNames: readonly string[],
     parameters: readonly Datum[],
   ) {
-    this.text = new PlanText(session, true, (subplan) => this.subplan(subplan), parameters);
+    const written = new Map<Subplan, string>();
+    const writeOnce = (subplan: Subplan) => {
+      const text = written.get(subplan) ?? this.subplan(subplan);
+      written.set(subplan, text);
+      return text;
+    };
+    this.text = new PlanText(session, true, writeOnce, parameters);
   }
 
   statement({ plan, outputs }: Branch): string {
@@ -268,7 +280,7 @@ class SqlWriter {
     const targets = [
       ...keyNames,
       ...carried.map(({ column, expression }) => text.defining(column, `any_value(${text.of(expression)})`)),
-      ...aggregates.map(({ column, call }) => text.defining(column, text.of(call))),
+      ...aggregates.map(({ column, call }) => text.defining(column, text.of(sortingByArguments(call)))),
     ];
     const source = `(select ${['*', ...keys.map(({ column, expression }) => text.defining(column, text.of(expression)))].join(', ')} from ${name}) s`;
     if (!groupingSets)

@@ -11,6 +11,7 @@ import type {
   SetOperand,
   SetOperationRange,
 } from '../bound/query.ts';
+import { setOperandsOf } from '../bound/query-parts.ts';
 import { replaceColumns } from '../bound/walk.ts';
 import { PgError, required } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -227,7 +228,7 @@ function flattened(branch: Branch, keepsDuplicates: boolean): readonly Branch[] 
 
 function translateSetOperation(translation: Translation, range: SetOperationRange): Planned {
   const columns = columnsFor(range);
-  const branches = [range.left, range.right].map((operand) => translateOperand(translation, operand));
+  const branches = setOperandsOf(range).map((operand) => translateOperand(translation, operand));
   const { operator: operation, all } = range;
   translation.features.setOperations = true;
   if (operation !== 'union')

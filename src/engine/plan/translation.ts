@@ -114,7 +114,16 @@ export class Translation {
     const { groupings } = this;
     const directArgs = source.directArgs?.map(this.expression);
     this.groupings = groupings.slice(0, groupings.indexOf(scope));
-    const call = mapOperands({ ...source, directArgs: undefined }, this.expression) as ExpressionOf<'aggregate'>;
+    const orderBy = source.distinct
+      ? source.orderBy.map((key) => ({
+          ...key,
+          argument: source.args.findIndex((arg) => sameExpression(arg, key.expression)),
+        }))
+      : source.orderBy;
+    const call = mapOperands(
+      { ...source, orderBy, directArgs: undefined },
+      this.expression,
+    ) as ExpressionOf<'aggregate'>;
     this.groupings = groupings;
     const { name } = this.catalog.get('routine', source.routine);
     const column = newColumn(source.star ? `${name}star(*)` : name, source);

@@ -1,8 +1,9 @@
 /** What a cursor needs to know of its query: which rows CURRENT OF names, and whether it scrolls without being asked. */
+
 import { columnOf, typed } from '../bound/build.ts';
 import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import type { Range, RelationRange, Select, Target } from '../bound/query.ts';
-import { rangesOf } from '../bound/query-parts.ts';
+import { rangesOf, setOperandsOf } from '../bound/query-parts.ts';
 import { isSetCall, someExpression } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -50,7 +51,7 @@ export function runsBackward(select: Select): boolean {
   if (select.targets.some(({ expression }) => someExpression(expression, isSetCall))) return false;
   if (item.kind === 'subquery') return runsBackward(item.query);
   if (item.kind !== 'setOperation') return item.kind !== 'relation' || !item.sample;
-  return item.operator === 'union' && item.all && runsBackward(item.left.query) && runsBackward(item.right.query);
+  return item.operator === 'union' && item.all && setOperandsOf(item).every(({ query }) => runsBackward(query));
 }
 
 export function checkCursorQuery(select: Select, { hold, scroll }: CursorOptions): void {
