@@ -21,10 +21,15 @@ const FIXED_NAMES: Readonly<Record<string, string>> = {
   JsonArrayQueryConstructor: 'json_array',
   JsonObjectAgg: 'json_objectagg',
   JsonArrayAgg: 'json_arrayagg',
+  XmlSerialize: 'xmlserialize',
 };
 
 /** `SVFOP_CURRENT_TIME_N` is `current_time`. */
 export const sqlValueName = (operation = ''): string => operation.replace(/^SVFOP_|_N$/g, '').toLowerCase();
+
+/** `IS_XMLROOT` is `xmlroot`. IS DOCUMENT has no name. */
+export const xmlConstructName = (operation = 'IS_XMLCONCAT'): string | undefined =>
+  /XML.*/.exec(operation)?.[0].toLowerCase();
 
 const lastName = (nodes: readonly Node[] | undefined) => stringsOf(nodes?.filter((node) => 'String' in node)).at(-1);
 
@@ -52,6 +57,7 @@ function ownName(node: Node): string | undefined {
   if ('MinMaxExpr' in node) return node.MinMaxExpr.op === 'IS_LEAST' ? 'least' : 'greatest';
   if ('SQLValueFunction' in node) return sqlValueName(node.SQLValueFunction.op);
   if ('JsonFuncExpr' in node) return node.JsonFuncExpr.op?.replace(/_OP$/, '').toLowerCase();
+  if ('XmlExpr' in node) return xmlConstructName(node.XmlExpr.op);
   return FIXED_NAMES[Object.keys(node)[0]];
 }
 

@@ -1,4 +1,5 @@
 /** Binds one expression node, by handing it to the file for its construct. */
+
 import type { BoolExpr, BooleanTest, CollateClause, Node, NullTest, ParamRef, SQLValueFunction } from 'libpg-query';
 import { type NodeOf, type NodeTag, stringsOf } from '../../sql/index.ts';
 import { BOOLEAN } from '../bound/build.ts';
@@ -23,6 +24,7 @@ import { startOfNode } from './location.ts';
 import { bindOperatorExpression } from './operator-expression.ts';
 import type { Scope } from './scope.ts';
 import { bindSubqueryExpression } from './subquery.ts';
+import { bindXmlExpression, bindXmlSerialize } from './xml.ts';
 
 export type ExpressionBinders = { readonly [Tag in NodeTag]?: (scope: Scope, node: NodeOf<Tag>) => Expression };
 
@@ -84,10 +86,6 @@ function bindMergeAction(scope: Scope, { location }: NodeOf<'MergeSupportFunc'>)
   });
 }
 
-function refuseXml(_: Scope, { location }: { location?: number }): never {
-  throw unsupported('XML', location);
-}
-
 const BINDERS: ExpressionBinders = {
   ...JSON_BINDERS,
   A_ArrayExpr: bindArray,
@@ -113,8 +111,8 @@ const BINDERS: ExpressionBinders = {
   SQLValueFunction: bindSqlValue,
   SubLink: bindSubqueryExpression,
   TypeCast: bindTypeCast,
-  XmlExpr: refuseXml,
-  XmlSerialize: refuseXml,
+  XmlExpr: bindXmlExpression,
+  XmlSerialize: bindXmlSerialize,
 };
 
 export function bindExpressionNode(scope: Scope, node: Node): Expression {

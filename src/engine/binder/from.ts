@@ -14,6 +14,7 @@ import { rangeBase, rangeItem, requireDistinctNames } from './name-items.ts';
 import { labelOf, type Place } from './place.ts';
 import type { NameItem, Scope } from './scope.ts';
 import { bindSelectSubquery } from './subquery.ts';
+import { bindXmlTable } from './xml.ts';
 
 function bindSubqueryItem(scope: Scope, { subquery, alias, lateral = false }: RangeSubselect): BoundFromItem {
   scope.lateralActive = lateral;
@@ -32,7 +33,8 @@ function bindFromItem(scope: Scope, node: Node | undefined): BoundFromItem {
   if ('RangeFunction' in node) return bindFunctionItem(scope, node.RangeFunction);
   if ('RangeTableSample' in node) return bindSampledItem(scope, node.RangeTableSample);
   if ('JsonTable' in node) return bindJsonTable(scope, node.JsonTable);
-  throw unsupported('XMLTABLE', startOfNode(node));
+  if ('RangeTableFunc' in node) return bindXmlTable(scope, node.RangeTableFunc);
+  throw unsupported(`the FROM item ${Object.keys(node)[0]}`, startOfNode(node));
 }
 
 /** Binds a FROM list and brings its names into sight. While it is bound, only LATERAL items see those before them. */

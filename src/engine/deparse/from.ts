@@ -8,12 +8,17 @@ import { displayName, fullName } from '../schema/search-path.ts';
 import { formatType } from '../types/format-type.ts';
 import { printListItem } from './column.ts';
 import { collationName } from './constant.ts';
-import { jsonTableOf, printJsonTable } from './json-syntax.ts';
 import { looksLikeCall, printOperation } from './precedence.ts';
 import { INDENT, type Printer } from './printer.ts';
 
 export const nameList = (names: readonly (string | undefined)[]): string =>
   names.flatMap((name) => (name === undefined ? [] : quoteIdentifier(name))).join(', ');
+
+/** The intrinsic behind a function in FROM, if that was written as JSON_TABLE or XMLTABLE. */
+function tableFunctionOf(call: Expression): Expression | undefined {
+  const rows = call.kind === 'call' ? call.args[0] : undefined;
+  return rows?.kind === 'intrinsic' && ['sql_json_table', 'xmltable'].includes(rows.name) ? rows : undefined;
+}
 
 const currentNames = (printer: Printer, item: FromItem) =>
   printer.names.columnsOf(item).columns.map(({ name }) => name);
@@ -64,8 +69,8 @@ function printFunctions(printer: Printer, range: FunctionRange): void {
       ? call.args
       : [],
   );
-  const jsonTable = jsonTableOf(functions[0].call);
-  if (jsonTable) printJsonTable(printer, jsonTable);
+  const table = tableFunctionOf(functions[0].call);
+  if (table) printer.expression(table, false);
   else if (isPlainFunction(range)) printFunction(printer, functions[0].call);
   else if (unnested.length === functions.length) {
     printer.write('UNNEST');
@@ -92,8 +97,11 @@ export function aliasText(printer: Printer, range: Range, keyword = ''): string 
   const { name } = required(printer.names.range(range.id), 'the name of a range');
   const { renamed } = printer.names.columnsOf(range);
   const own = range.kind === 'relation' ? printer.catalog.get('relation', range.relation).name : range.name;
-  const isNamedByItself =
-    (range.kind === 'relation' || range.kind === 'commonTable') && !range.alias && !renamed && name === own;
+  const hasOwnName =
+    range.kind === 'function'
+      ? tableFunctionOf(range.functions[0].call)
+      : range.kind === 'relation' || range.kind === 'commonTable';
+  const isNamedByItself = hasOwnName && !range.alias && !renamed && name === own;
   return isNamedByItself ? '' : ` ${keyword}${quoteIdentifier(name)}`;
 }
 
@@ -103,7 +111,7 @@ function columnAliasText(printer: Printer, range: Range): string {
   if (range.kind === 'function' && isPlainFunction(range) && range.functions[0].defined) {
     return columnDefinitions(printer, range.functions[0], columns);
   }
-  const isCall = range.kind === 'function' && !jsonTableOf(range.functions[0].call);
+  const isCall = range.kind === 'function' && !tableFunctionOf(range.functions[0].call);
   const isWritten = isCall || (range.kind !== 'relation' && (range.alias?.columns.length ?? 0) > 0);
   return (isWritten || renamed) && columns.length > 0 ? `(${nameList(columns)})` : '';
 }

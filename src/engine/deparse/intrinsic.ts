@@ -1,6 +1,7 @@
 import type { ExpressionOf } from '../bound/expression.ts';
 import { JSON_PRINTERS } from './json-syntax.ts';
 import type { Printer } from './printer.ts';
+import { XML_PRINTERS } from './xml-syntax.ts';
 
 /** CURRENT_DATE and its kin. */
 function printKeyword(printer: Printer, { name, args, typmod }: ExpressionOf<'intrinsic'>): void {
@@ -10,5 +11,5 @@ function printKeyword(printer: Printer, { name, args, typmod }: ExpressionOf<'in
 }
 
 export function printIntrinsic(printer: Printer, intrinsic: ExpressionOf<'intrinsic'>): void {
-  (JSON_PRINTERS[intrinsic.name] ?? printKeyword)(printer, intrinsic);
+  (JSON_PRINTERS[intrinsic.name] ?? XML_PRINTERS[intrinsic.name] ?? printKeyword)(printer, intrinsic);
 }

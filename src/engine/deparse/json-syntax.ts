@@ -20,7 +20,7 @@ import { formatJsonPath } from '../types/json/path-printer.ts';
 import { closeWithFilter, printOver } from './call.ts';
 import { printOrderBy } from './ordering.ts';
 import { printOperand, printOperation } from './precedence.ts';
-import { INDENT, type Printer } from './printer.ts';
+import { INDENT, type IntrinsicPrinters, type Printer } from './printer.ts';
 
 type Intrinsic = ExpressionOf<'intrinsic'>;
 
@@ -153,13 +153,7 @@ function printColumns(printer: Printer, { columns }: JsonTableLevel, args: reado
   printer.keyword(')', -INDENT.item);
 }
 
-/** The intrinsic behind a function in FROM, if that was written as JSON_TABLE. */
-export function jsonTableOf(call: Expression): Intrinsic | undefined {
-  const rows = call.kind === 'call' ? call.args[0] : undefined;
-  return rows?.kind === 'intrinsic' && rows.name === 'sql_json_table' ? rows : undefined;
-}
-
-export function printJsonTable(printer: Printer, { args, options }: Intrinsic): void {
+function printJsonTable(printer: Printer, { args, options }: Intrinsic): void {
   const table = options as JsonTableOptions;
   printer.write('JSON_TABLE(');
   printer.keyword('', INDENT.item);
@@ -187,7 +181,8 @@ function printWithin(
   printer.write(after);
 }
 
-export const JSON_PRINTERS: Readonly<Record<string, ((printer: Printer, call: Intrinsic) => void) | undefined>> = {
+export const JSON_PRINTERS: IntrinsicPrinters = {
+  sql_json_table: printJsonTable,
   sql_json_returning: printConstructor,
   sql_json_extract: printQueryFunction,
   sql_json_format: (printer, call) => printWithin(printer, '', call, (call.options as JsonFormatOptions).clause, false),

@@ -2,7 +2,7 @@
  * Prints bound trees as SQL, laid out to the character as PostgreSQL's pg_get_*def functions do, since tools parse and
  * compare that text. Names come from the catalog as it is now, so a stored tree follows renames.
  */
-import type { Expression } from '../bound/expression.ts';
+import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import type { Query, Select } from '../bound/query.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
@@ -34,6 +34,10 @@ export interface PrintSteps {
   expression(printer: Printer, expression: Expression, showImplicit: boolean): void;
   query(printer: Printer, query: Query, output: OutputNames): void;
 }
+
+export type IntrinsicPrinters = Readonly<
+  Record<string, ((printer: Printer, call: ExpressionOf<'intrinsic'>) => void) | undefined>
+>;
 
 /** Prints one query level. */
 export class Printer {

@@ -14,9 +14,9 @@ const badSource = (query: string, detail: string) =>
   new PgError('invalid_parameter_value', `invalid crosstab ${query} query`, { detail });
 const badResult = (detail: string) => new PgError('datatype_mismatch', 'invalid crosstab return type', { detail });
 
-const textRows = (session: Session, { types, rows }: QueryResult): TextRow[] =>
+const textRows = (session: Session, { columns, rows }: QueryResult): TextRow[] =>
   rows.map((row) =>
-    row.map((value, index) => (value === null ? null : behaviourOf(session, types[index]).format(value))),
+    row.map((value, index) => (value === null ? null : behaviourOf(session, columns[index].type).format(value))),
   );
 
 /** Consecutive rows with the same first column. */
@@ -31,7 +31,8 @@ function groupsOf(rows: readonly TextRow[]): TextRow[][] {
 }
 
 function byPosition(session: Session, [name, ...columns]: Fields, source: QueryResult): TextRow[] {
-  const { types, rows } = source;
+  const { rows } = source;
+  const types = source.columns.map(({ type }) => type);
   if (rows.length === 0) return [];
   if (types.length !== 3)
     throw badSource('source data', 'The query must return 3 columns: row_name, category, and value.');
@@ -42,7 +43,7 @@ function byPosition(session: Session, [name, ...columns]: Fields, source: QueryR
 }
 
 function byCategory(session: Session, fields: Fields, source: QueryResult, listed: QueryResult): TextRow[] {
-  if (listed.types.length !== 1) throw badSource('categories', 'The query must return one column.');
+  if (listed.columns.length !== 1) throw badSource('categories', 'The query must return one column.');
   const categories = textRows(session, listed).flat();
   if (categories.includes(null))
     throw new PgError('null_value_not_allowed', 'crosstab category value must not be null');
@@ -50,8 +51,8 @@ function byCategory(session: Session, fields: Fields, source: QueryResult, liste
   if (source.rows.length === 0) return [];
   if (categories.length === 0)
     throw new PgError('cardinality_violation', 'crosstab categories query must return at least one row');
-  if (source.types.length < 3) throw badSource('source data', 'The query must return at least 3 columns.');
-  const width = source.types.length - 2 + categories.length;
+  if (source.columns.length < 3) throw badSource('source data', 'The query must return at least 3 columns.');
+  const width = source.columns.length - 2 + categories.length;
   if (fields.length !== width) throw badResult(`Return row must have ${width} columns, not ${fields.length}.`);
   return groupsOf(textRows(session, source)).map((group) => {
     const values = new Map(group.map((row) => [row.at(-2), row.at(-1)]));

@@ -66,6 +66,7 @@ import { stringFunctions } from './text/strings.ts';
 import { unicodeFunctions } from './text/unicode.ts';
 import { textSearchFunctions } from './text-search/family.ts';
 import { triggerFunctions } from './trigger.ts';
+import { xmlFunctions } from './xml/family.ts';
 
 export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   arrayFunctions,
@@ -130,6 +131,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   uuidFunctions,
   uuidOsspFunctions,
   vectorFunctions,
+  xmlFunctions,
 ];
 
 /** The implementation under exactly this key. An intrinsic has no routine, so it is found by its name alone. */

@@ -58,7 +58,7 @@ export function routineImplementation(session: Session, routine: Routine): Imple
     return userAggregate(session, routine, routine.aggregate);
   if (!isUsers || routine.language === LANGUAGE.internal || routine.language === LANGUAGE.c) {
     const refuse = (): never => {
-      throw unsupported(/xml|xpath/.test(routine.name) ? 'XML' : `function ${routine.name}`);
+      throw unsupported(`function ${routine.name}`);
     };
     // Tools guard such calls with CASE, so a plain function fails only when it is reached.
     return routine.form === 'function' && !routine.returnsSet ? refuse : refuse();

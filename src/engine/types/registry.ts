@@ -31,7 +31,7 @@ import { regTypes } from './system/reg-types.ts';
 import { snapshotTypes } from './system/snapshot.ts';
 import { textTypes } from './text/text-types.ts';
 import { textSearchTypes } from './text-search/family.ts';
-import { xmlTypes } from './xml.ts';
+import { xmlTypes } from './xml/xml-type.ts';
 
 const FAMILIES: readonly TypeFamily[] = [
   aclItemTypes,

@@ -1,4 +1,3 @@
-/** JSON_TABLE is bound as a function in FROM: `unnest` over an intrinsic that gives all the rows. */
 import type { JsonTableColumn as ColumnNode, JsonTable, JsonTablePathSpec, Node } from 'libpg-query';
 import { nodesOf } from '../../../sql/index.ts';
 import { constant, typed } from '../../bound/build.ts';
@@ -12,8 +11,8 @@ import type { JsonPath } from '../../types/json/path.ts';
 import { parseJsonPath } from '../../types/json/path-parser.ts';
 import { quoteJson } from '../../types/json/writer.ts';
 import type { BoundFromItem } from '../from-relation.ts';
-import { rangeBase, rangeItem } from '../name-items.ts';
 import type { Scope } from '../scope.ts';
+import { bindTableFunction } from '../table-function.ts';
 import { bindDocument, isJsonType, returningType } from './formats.ts';
 import { bindExtraction, bindPassing, bindPath, fallbackKind } from './query-functions.ts';
 
@@ -90,8 +89,7 @@ export function bindJsonTable(scope: Scope, node: JsonTable): BoundFromItem {
       location: node.on_error?.location,
     });
   }
-  scope.lateralActive = true;
-  const rows = scope.at('fromFunction', () => {
+  return bindTableFunction(scope, 'json_table', node, () => {
     const document = bindDocument(scope, node.context_item, TYPE.jsonb);
     const { variables, values } = bindPassing(scope, node.passing);
     const args = [document, constant(pathOf(scope, node.pathspec), TYPE.jsonpath), ...values];
@@ -102,31 +100,6 @@ export function bindJsonTable(scope: Scope, node: JsonTable): BoundFromItem {
       failsOnError: onError === 'error',
       fields: fieldsOf(level),
     };
-    return {
-      kind: 'intrinsic',
-      name: 'sql_json_table',
-      args,
-      options,
-      volatility: 's',
-      ...typed(TYPE._record),
-    } as const;
+    return { name: 'sql_json_table', args, options };
   });
-  scope.lateralActive = false;
-  const resultFields = rows.options.fields;
-  const unnest = required(
-    scope.catalog.named('routine', 'unnest').find(({ source }) => source === 'array_unnest'),
-    'unnest',
-  );
-  const invocation = { routine: unnest.oid, args: [rows], inputCollation: 0, returnsSet: true, variadicArray: false };
-  const call: Expression = { kind: 'call', syntax: 'sql', ...invocation, resultFields, ...typed(TYPE.record) };
-  const fields = resultFields.map((field, index) => ({ ...field, attnum: index + 1 }));
-  const base = rangeBase(scope, 'json_table', resultFields, node.alias);
-  const item = scope.addRange({
-    kind: 'function',
-    ...base,
-    functions: [{ call, fields, defined: false }],
-    ordinality: false,
-    lateral: node.lateral ?? false,
-  });
-  return { item, names: [rangeItem(scope, item)] };
 }

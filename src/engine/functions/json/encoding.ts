@@ -55,7 +55,7 @@ const NUMBER_TYPES: ReadonlySet<Oid> = new Set([
 ]);
 
 /** Dates and times take their ISO form, whatever DateStyle says. */
-function scalarText(session: Session, type: Oid): (value: never) => string {
+export function scalarText(session: Session, type: Oid): (value: never) => string {
   if (type === TYPE.bool) return String;
   if (type === TYPE.date) return (days: number) => formatDate(days, ISO_STYLE);
   if (type === TYPE.timestamp) return (timestamp: Int64) => formatJsonTimestamp(timestamp);

@@ -2,7 +2,6 @@ import { PgError } from '../../errors.ts';
 import { asBuffer } from '../../types/binary-form.ts';
 import { characterCount } from '../../types/text/characters.ts';
 import { decodeText, ENCODINGS, type Encoding, encodeText, findEncoding } from '../../types/text/encodings.ts';
-import { parseXml } from '../../types/xml.ts';
 import { atSite, type FunctionFamily } from '../implementation.ts';
 
 function named(name: string, role: string): Encoding {
@@ -38,12 +37,6 @@ function toAscii(text: string, given: string | number = 'UTF8'): string {
 }
 
 export const conversionFunctions: FunctionFamily = {
-  'xml(text)': atSite(
-    ({ session }) =>
-      (text: string) =>
-        parseXml(session, text),
-  ),
-  'text(xml)': (text: string) => text,
   convert,
   convert_from: (bytes: Uint8Array, from: string) => decodeText(asBuffer(bytes), source(from)),
   convert_to: (text: string, to: string) => encodeText(text, destination(to)),
