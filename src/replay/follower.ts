@@ -11,6 +11,7 @@ import type { Answer, Move, Send } from './moves.ts';
 import { countNotifications, Player } from './player.ts';
 import { type Probe, runProbe } from './probe.ts';
 import { rewriteRequests } from './rewrite-requests.ts';
+import { mayWaitForRow, racingSteps } from './row-races.ts';
 import { sameMessages } from './same-messages.ts';
 import { type Request, type Row, StatementTracker } from './statement-tracker.ts';
 import { Transcript } from './transcript.ts';
@@ -19,6 +20,8 @@ import { Transcript } from './transcript.ts';
 const SLOWDOWN = 10;
 /** The time that a server which does not show its locks gets to reach a wait. */
 const REACH_WAIT_MS = 250;
+/** A step that another has overtaken gets this long to show that it was only slower. */
+const OVERTAKEN_MS = 1000;
 const MAX_RESTARTS = 25;
 const RESTART_BUDGET_MS = 120_000;
 const MAX_HANGS = 10;
@@ -35,6 +38,8 @@ export interface FollowOptions {
 /** What the attempts at one play have cost so far. */
 class Setbacks {
   readonly lost = new Map<number, Answer>();
+  /** Known once a race has gone another way than on the leader. */
+  heldBack: ReadonlySet<number> | undefined;
   #restarts = 0;
   #hangs = 0;
   #hangsInARow = 0;
@@ -103,6 +108,7 @@ interface InFlight {
   readonly exchange?: Exchange;
   readonly staleFrom?: number;
   readonly isEarly?: boolean;
+  readonly waitsForRow?: boolean;
 }
 
 class Follower {
@@ -112,6 +118,7 @@ class Follower {
   readonly #statements = new StatementTracker();
   readonly #identities: Identities;
   readonly #inFlight = new Map<number, InFlight>();
+  readonly #held = new Map<number, Send>();
   readonly #probed = new Map<string, Row[]>();
   #mustShiftOids: boolean;
 
@@ -134,7 +141,8 @@ class Follower {
     for await (const moves of this.leader.batches()) {
       if (stage.isClosed) throw new UserError('the run was stopped');
       for (const move of moves) {
-        if (move.kind === 'send') await this.#send(move);
+        if (move.kind === 'send' && this.setbacks.heldBack?.has(move.index)) this.#held.set(move.index, move);
+        else if (move.kind === 'send') await this.#send(move);
         else if (move.kind !== 'answer') await this.#act(move);
         else if (!(await this.#collect(move))) return false;
       }
@@ -160,7 +168,8 @@ class Follower {
     if (pause === 'blocked') await this.player.watch(connection, exchange, REACH_WAIT_MS);
     if (pause === 'running') await exchange.wait(UNDER_WAY_MS);
     const isEarly = (send.mustWait && exchange.isDone && sqlstateOf(exchange.received) === undefined) || undefined;
-    this.#inFlight.set(index, { send, requests, exchange, staleFrom, isEarly });
+    const waitsForRow = !exchange.isDone && mayWaitForRow(send);
+    this.#inFlight.set(index, { send, requests, exchange, staleFrom, isEarly, waitsForRow });
   }
 
   #rewrite(requests: readonly Request[], { sentBack }: Send) {
@@ -200,9 +209,15 @@ class Follower {
 
   async #collect(expected: Answer): Promise<boolean> {
     const { index } = expected;
+    const held = this.#held.get(index);
+    if (held && this.#held.delete(index)) await this.#send({ ...held, pause: undefined, mustWait: undefined });
     const step = this.#inFlight.get(index);
     if (!step) throw new Error(`step ${index} was answered but never sent`);
     this.#inFlight.delete(index);
+    if (step.waitsForRow && !this.setbacks.heldBack && (await this.#isOvertaken(step))) {
+      this.setbacks.heldBack = await racingSteps(this.leader);
+      return false;
+    }
     const { send, requests, exchange, staleFrom, isEarly } = step;
     const answer = exchange
       ? await this.#await(send.connection, exchange, expected)
@@ -216,6 +231,12 @@ class Follower {
       exchange && answer.loss && answer.loss.kind !== 'unsent' && !(send.login && sqlstateOf(answer.messages));
     if (!isNewLoss || (expected.loss && (expected.loss.kind === 'hang' || answer.loss.kind !== 'hang'))) return true;
     return !this.setbacks.add(answer, send.login !== undefined);
+  }
+
+  async #isOvertaken({ exchange }: InFlight): Promise<boolean> {
+    const rivals = [...this.#inFlight.values()].filter(({ waitsForRow }) => waitsForRow);
+    if (rivals.length === 0 || (await exchange?.wait(OVERTAKEN_MS))) return false;
+    return rivals.some((rival) => rival.exchange?.isDone && sqlstateOf(rival.exchange.received) === undefined);
   }
 
   async #await(connection: string, exchange: Exchange, expected: Answer): Promise<Answer> {

@@ -1,8 +1,11 @@
 // A relay in front of PostgreSQL that changes the answers to the statements which name a lie in a comment.
+// A statement with the comment `late` reaches the server late.
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { decodeBackend, encodeBackend } from '../../src/wire/backend.ts';
 import { FrameReader } from '../../src/wire/frame-reader.ts';
+
+const LATE_MS = 700;
 
 /** A lie takes one answer's messages, and returns others, raw bytes, 'hang' or 'close'. */
 export async function startLyingRelay(url, lies) {
@@ -20,7 +23,8 @@ export async function startLyingRelay(url, lies) {
     upstream.on('close', () => client.end());
     client.on('data', (chunk) => {
       lie ??= lies[/\/\* (.+?) \*\//.exec(chunk.toString())?.[1]];
-      upstream.write(chunk);
+      if (chunk.includes('/* late */')) setTimeout(() => upstream.write(chunk), LATE_MS);
+      else upstream.write(chunk);
     });
     upstream.on('data', (chunk) => {
       if (!lie) return client.write(chunk);

@@ -117,6 +117,19 @@ t.test('recorded waits, races and cancels replay without a hang', async (t) => {
   t.equal(report.layers.errors.match, 1);
 });
 
+t.test('another winner among writers that wait for one row is no hang', async (t) => {
+  const on = (connection, ...statements) => statements.map((sql) => ({ on: connection, sql }));
+  const steps = [
+    'create table t as select 1 as n',
+    ...on('a', 'begin', 'select from t for update'),
+    ...on('b', 'begin', 'update t set n = n + 1 returning n /* late */'),
+    ...on('c', 'begin', 'update t set n = n * 10 returning n'),
+    ...['a', 'b', 'c'].flatMap((connection) => on(connection, 'commit')),
+    'select n from t',
+  ];
+  t.same(verdicts(await runSteps(steps, { candidate: relay.url })), []);
+});
+
 t.test("the protocol's awkward turns", async (t) => {
   const report = await runSteps(
     [
