@@ -4,7 +4,7 @@ import { type Table, tableOf } from '../replay/cell-text.ts';
 import { type RowPair, rowText } from '../replay/pair-rows.ts';
 import type { Row } from '../replay/statement-tracker.ts';
 import { typeNameOf } from '../suite/type-names.ts';
-import type { Difference, Finding } from './difference.ts';
+import { type Difference, type Finding, OPEN_CHOICE } from './difference.ts';
 import { expectedRows } from './expected-rows.ts';
 import { type ExpectedTable, firmText, holdIdentities, looseColumnsOf, matchRows } from './match-rows.ts';
 import type { Query } from './query-index.ts';
@@ -170,10 +170,7 @@ class RowComparison {
     const { reference, candidate, repeats } = this.tables;
     const isSameChoice = sameRows(this.#firm(reference).sort(), this.#firm(candidate).sort());
     if (placement !== 'unknown' || repeats.length === 0 || isSameChoice || !this.#hasSameKeys()) return unmatched();
-    return {
-      kind: 'unstable',
-      reason: 'the query leaves open which rows it returns, and the reference could not list them all',
-    };
+    return { kind: 'unstable', reason: OPEN_CHOICE };
   }
 
   /** A probe vouches only for firm cells. A loose one in another row must at least be of the same form. */

@@ -32,6 +32,8 @@ export interface Difference {
 /** What a comparison found. Nothing at all means a match. */
 export type Finding = Difference | { readonly kind: 'unstable'; readonly reason: string };
 
+export const OPEN_CHOICE = 'the query leaves open which rows it returns, and the reference could not list them all';
+
 export const MAX_SHOWN_ROWS = 12;
 const MAX_SHOWN_TEXT = 1000;
 

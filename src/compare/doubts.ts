@@ -1,6 +1,7 @@
 // Decides how often the reference plays again. Once is enough to expose an OID or a timestamp. But a coin can fall the
 // same way twice, and a clock that shows whole seconds may not have moved yet.
 import { UUID } from '../replay/identities.ts';
+import { OPEN_CHOICE } from './difference.ts';
 import type { Judgement } from './judge.ts';
 import { RANDOM } from './session-context.ts';
 import { wordsOf } from './written-names.ts';
@@ -28,7 +29,7 @@ export class Doubts {
   #mayBeClock = false;
   readonly #seen = { random: false, seed: false, randomKeys: false, sortedKeys: false, clock: false };
 
-  add({ send: { sql, index, expect }, difference }: Judgement): void {
+  add({ send: { sql, index, expect }, difference, reason }: Judgement): void {
     const seen = this.#seen;
     seen.random ||= RANDOM.test(sql);
     seen.seed ||= sql.includes('setseed');
@@ -36,6 +37,8 @@ export class Doubts {
     seen.clock ||= CLOCK.test(sql);
     const sortsByKeys = this.#sortsByRandomKeys(sql);
     seen.sortedKeys ||= sortsByKeys;
+    // A column that fell the same way twice makes the candidate's rows look like another choice.
+    if (reason === OPEN_CHOICE && RANDOM.test(sql) && !seen.seed) this.#budgetMs = DIRECT_CHANCE_MS;
     if (!difference || expect || BEYOND_DOUBT.test(difference.kind)) return;
     this.steps.add(index);
     const isOtherRows = difference.kind === 'rows';

@@ -22,7 +22,7 @@ const DEPTH_BY_TYPE: readonly (readonly [RegExp, Depth | undefined])[] = [
 /** The fields in which statements name their subject. */
 const SUBJECT_FIELDS = new Set(
   `relation relations view sequence typevar domainname funcname defnames object objects name newname portalname
-  schemaname role roles into intoClause table extname servername dbname`.split(/\s+/),
+  schemaname role roles into intoClause table extname servername dbname fdwname pubname amname`.split(/\s+/),
 );
 const NEW_OBJECT_FIELDS = new Set(['idxname', 'trigname']);
 const WRITTEN_IN_BODY = /\b(?:table|into|update|view|type|function)\s+(\w+)/gi;
@@ -53,6 +53,7 @@ function writtenBy({ node, text }: ParsedStatement): WrittenName[] {
   const inBody = 'DoStmt' in node ? [...text.matchAll(WRITTEN_IN_BODY)].map(([, name]) => name) : [];
   const subjects = Object.entries(body).flatMap(([field, value]) => {
     if (field === 'inhRelations') return at('rows', value);
+    if (field === 'base') return at(depth, value.relation);
     if (NEW_OBJECT_FIELDS.has(field)) return at('exists', value);
     return SUBJECT_FIELDS.has(field) || (field === 'typeName' && !('domainname' in body)) ? at(depth, value) : [];
   });

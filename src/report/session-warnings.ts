@@ -4,6 +4,7 @@ import { shorten } from '../compare/difference.ts';
 import type { Judgement } from '../compare/judge.ts';
 
 const MAX_EXAMPLES = 3;
+const INSUFFICIENT_PRIVILEGE = '42501';
 
 /** A count of errors, with the first of each SQLSTATE. */
 class Refusals {
@@ -28,14 +29,16 @@ export class SessionWarnings {
   readonly #inSetup = new Refusals();
   readonly #inScript = new Refusals();
   #vacuous = 0;
+  #denied = 0;
   #hasSteps = false;
 
   /** A suite's errors are meant, and a capture's can be held against the recording. A script's are neither. */
   constructor(private readonly isScript: boolean) {}
 
   add(judgement: Judgement): void {
-    const { send, reason } = judgement;
+    const { send, reason, difference } = judgement;
     if (reason?.includes('when recorded')) this.#vacuous++;
+    if (difference?.cause.startsWith(INSUFFICIENT_PRIVILEGE)) this.#denied++;
     if (send.role === 'setup' && !send.expect) this.#inSetup.add(judgement);
     if (send.role === 'step' && this.isScript) this.#inScript.add(judgement);
     this.#hasSteps ||= send.role === 'step';
@@ -43,10 +46,12 @@ export class SessionWarnings {
 
   list(): string[] {
     const vacuous = `steps that succeeded when recorded and fail on the reference: ${this.#vacuous}; give the schema with --setup, or record with --snapshot`;
+    const denied = `steps that only the candidate denies: ${this.#denied}; are both sides' users superusers, or neither?`;
     return [
       ...this.#inSetup.warnings('set-up statements'),
       ...this.#inScript.warnings('statements'),
       ...(this.#vacuous > 0 ? [vacuous] : []),
+      ...(this.#denied > 0 ? [denied] : []),
       ...(this.#hasSteps ? [] : ['it has no steps']),
     ];
   }

@@ -204,6 +204,19 @@ t.test('a failure is followed through views, routines, triggers and copies', asy
   t.same(verdicts(report), ['unsupported', 'blocked', 'blocked', 'blocked', 'blocked', 'rows']);
 });
 
+t.test('a user with fewer privileges is pointed out, and costs one cause', async (t) => {
+  await admin.query('create role modest login createdb');
+  const steps = [
+    'create foreign data wrapper w',
+    'create server s foreign data wrapper w',
+    'create foreign table f (a int) server s',
+  ];
+  const report = await runSteps(steps, { candidate: postgres.url.replace('postgres@', 'modest@') });
+  await admin.query('drop role modest');
+  t.match(report.causes, { length: 1, 0: { cause: /^42501/ } });
+  t.match(report.sessions[0].warnings, [/only the candidate denies: 1;/]);
+});
+
 t.test('a script that fails on both servers alike is warned of', async (t) => {
   const paths = [file('empty.sql', '-- nothing'), file('lost.sql', 'table a;\ntable b;\nselect\u00a01;')];
   const { sessions } = await run({ paths, setup: file('setup.sql', 'select 1;\nselect 1 / 0'), ...twice });
