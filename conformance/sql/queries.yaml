@@ -184,6 +184,10 @@ cases:
       select a, b from t where a > 48 order by a desc, b desc limit 2;
       select b from t where a = 3 order by b limit 2;
       select id from t where lower(b) = 'b3' and c > 9 and id between 1000 and 1500;
+      create index on t (b);
+      select count(*) from t where b ~ '^(b3)$' and a = 3;
+      select (select count(*) from t where b like 'b\3'), (select count(*) from t where b like 'b_'), count(*) from t where b ~ '^b.$';
+      select relname from pg_class where relname ~ '^t$' or relname like 't\_pkey' order by 1;
       select id from t where id in (5, 7, 5, null, 9999) or id = 11;
       select id from t where id = any ('{3,2,3,null}') and a is not null;
       select count(*) from t where id > 2990.5 and id <= 9999999999;

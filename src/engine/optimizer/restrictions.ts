@@ -18,6 +18,7 @@ import { columnsOf, isVolatile, outputsOf } from '../plan/properties.ts';
 import { hasSubplan } from '../plan/traverse.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
+import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { KeyPart, Relation } from '../schema/relation.ts';
 import { baseType, elementTypeOf } from '../schema/type-info.ts';
 import { collatorOf } from '../types/text/collation.ts';
@@ -32,6 +33,24 @@ export interface Bound {
   readonly condition: Expression;
 }
 
+/** By operator: the patterns that match one text only. Tools look tables up by name with these. */
+const LITERAL_PATTERNS: Readonly<Record<string, (pattern: string) => string | undefined>> = {
+  '~': (pattern) => /^\^(?:\((\w+)\)|(\w+))\$$/.exec(pattern)?.slice(1).join(''),
+  '~~': (pattern) => (/^(?:[^%_\\]|\\.)*$/s.test(pattern) ? pattern.replace(/\\(.)/gs, '$1') : undefined),
+};
+
+function literalMatchOf(catalog: Catalog, condition: Expression): Omit<Bound, 'condition'>[] {
+  if (condition.kind !== 'operator' || condition.operator >= FIRST_USER_OID || condition.args.length !== 2) return [];
+  const [subject, pattern] = [condition.args[0], unlabelled(catalog, condition.args[1])];
+  if (keyDomain(catalog, subject.type) !== TYPE.text || pattern.kind !== 'constant') return [];
+  const { name } = catalog.get('operator', condition.operator);
+  const text = typeof pattern.value === 'string' ? LITERAL_PATTERNS[name]?.(pattern.value) : undefined;
+  if (text === undefined) return [];
+  return [
+    { name: '=', subject, value: constant(text, TYPE.text), domain: typed(TYPE.text, -1, condition.inputCollation) },
+  ];
+}
+
 function candidatesOf(catalog: Catalog, condition: Expression): Omit<Bound, 'condition'>[] {
   if (condition.kind === 'arrayComparison' && condition.quantifier === 'any') {
     const [subject, value] = condition.args;
@@ -42,7 +61,8 @@ function candidatesOf(catalog: Catalog, condition: Expression): Omit<Bound, 'con
     return isMembership ? [{ name: 'in', subject, value, domain: typed(domain, -1, condition.inputCollation) }] : [];
   }
   const comparison = comparisonOf(catalog, condition);
-  const both = comparison ? [comparison, mirrored(comparison)] : [];
+  if (!comparison) return literalMatchOf(catalog, condition);
+  const both = [comparison, mirrored(comparison)];
   return both.map(({ name, left, right, domain }) => ({ name, subject: left, value: right, domain }));
 }
 

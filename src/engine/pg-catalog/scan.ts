@@ -69,9 +69,10 @@ export function* scanSystemRelation(session: Session, relation: SystemRelation, 
     .filter((attnum) => attnum > 0)
     .map((attnum) => ({ index: attnum - 1, read: readerOf(table, relation.columns[attnum - 1]) }));
   const readsSystemColumns = scan.attnums.some((attnum) => attnum < 0 && attnum !== SYSTEM_ATTNUMS.tableoid);
+  const blank: Row = relation.columns.map(() => null);
   let position = 0;
   for (const item of itemsOf(session, relation, table, scan)) {
-    const row: Row = new Array(relation.columns.length).fill(null);
+    const row: Row = blank.slice();
     for (const { index, read } of readers) row[index] = read(item as never, session) ?? null;
     yield readsSystemColumns
       ? Object.assign(row, { ctid: ++position, xmin: versionStamp(session, item as object) })

@@ -57,6 +57,7 @@ export const everyConstraint: ItemSource<Constraint> = {
   keys: {
     oid: objectByOid('constraint'),
     conname: mappedKey(allConstraints, 1, ({ name }) => name),
+    contype: mappedKey(allConstraints, 500, ({ form }) => FORMS[form]),
     conrelid: bySubject,
     contypid: bySubject,
     confrelid: mappedKey(allConstraints, 2, (constraint) =>
