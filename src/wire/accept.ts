@@ -77,7 +77,7 @@ export async function askForPassword(client: AcceptedClient): Promise<string> {
 }
 
 /** Sends an authentication request, and returns the body of the client's response. */
-export async function ask({ peer }: AcceptedClient, request: BackendMessage): Promise<Buffer> {
+async function ask({ peer }: AcceptedClient, request: BackendMessage): Promise<Buffer> {
   peer.write(encodeBackend([request]));
   const response = decodeFrontend(await peer.frame());
   if (response.kind === 'AuthenticationResponse') return response.data;

@@ -7,7 +7,7 @@ export interface Frame {
 }
 
 /** PostgreSQL's own limits. */
-export const MAX_MESSAGE_BYTES = 2 ** 30 - 1;
+const MAX_MESSAGE_BYTES = 2 ** 30 - 1;
 const MAX_OPENING_BYTES = 10_004;
 
 const LENGTH_BYTES = 4;

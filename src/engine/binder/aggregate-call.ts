@@ -62,7 +62,7 @@ export function requireNoSetOrWindow(inputs: readonly Expression[], noun: 'aggre
 }
 
 /** Decides which query computes the aggregate, and checks that it may. */
-export function placeAggregate<A extends ExpressionOf<'aggregate' | 'grouping'>>(scope: Scope, aggregate: A): A {
+function placeAggregate<A extends ExpressionOf<'aggregate' | 'grouping'>>(scope: Scope, aggregate: A): A {
   const direct = aggregate.kind === 'aggregate' ? (aggregate.directArgs ?? []) : [];
   const inputs = operandsOf(aggregate);
   requireNoSetOrWindow(inputs, 'aggregate');

@@ -40,7 +40,7 @@ export function findCastPath(catalog: Catalog, from: Oid, to: Oid, context: Cast
 }
 
 /** Whether `source` is the row type of a table that inherits from `target`'s table, or that is declared OF it. */
-export function isRowSubtype(catalog: Catalog, source: Oid, target: Oid): boolean {
+function isRowSubtype(catalog: Catalog, source: Oid, target: Oid): boolean {
   const table = catalog.find('relation', catalog.get('type', baseType(catalog, source)).relation);
   if (table?.form !== 'table') return false;
   return table.ofType === target || ancestorsOf(catalog, table).some((ancestor) => ancestor.rowType === target);

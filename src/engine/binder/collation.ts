@@ -12,7 +12,7 @@ import { startOf } from './location.ts';
 export const isCollatable = (catalog: Catalog, type: Oid): boolean => catalog.get('type', type).collation !== 0;
 
 /** Whether its collation comes from a COLLATE clause. */
-export function hasExplicitCollation(expression: Expression): boolean {
+function hasExplicitCollation(expression: Expression): boolean {
   if (expression.kind === 'collate') return true;
   return expression.collation !== 0 && operandsOf(expression).some(hasExplicitCollation);
 }

@@ -49,11 +49,6 @@ function matchingOperators(
 }
 
 /** `types` has one entry for a prefix operator, and two otherwise. */
-export function findOperator(session: Session, names: readonly string[], types: readonly Oid[]): Operator | undefined {
-  const matches = matchingOperators(session, names, types);
-  return matches.length === 1 ? matches[0] : undefined;
-}
-
 export function resolveOperator(
   session: Session,
   names: readonly string[],
@@ -90,7 +85,7 @@ function concreteSignature(
   return { types, result: concreteType(session, solution, operator.resultType) };
 }
 
-export function applyOperator(
+function applyOperator(
   session: Session,
   operator: Operator,
   operands: readonly Expression[],

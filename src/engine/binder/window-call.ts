@@ -9,7 +9,7 @@ import type { CallShape, RoutineMatch } from './routine-match.ts';
 import type { Scope } from './scope.ts';
 
 /** The index of the window that OVER means. Its definition is bound after the rest of the query. */
-export function useWindow(scope: Scope, over: WindowDef, location: number | undefined): number {
+function useWindow(scope: Scope, over: WindowDef, location: number | undefined): number {
   requireAllowed(scope.place, 'window', location);
   scope.hasWindowCalls = true;
   if (over.name === undefined) {

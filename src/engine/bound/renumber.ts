@@ -8,7 +8,7 @@ import { type Visitor, visitExpression, visitQuery } from './walk.ts';
 export type Renumbering = (id: RangeId) => RangeId;
 
 /** The ids that the query itself brings into being. */
-export function definedIds(query: Query): RangeId[] {
+function definedIds(query: Query): RangeId[] {
   const ids = [query.id, ...query.with.map((table) => table.id), ...ownRanges(query).map((range) => range.id)];
   if (query.kind !== 'select' && query.returning) ids.push(query.returning.old.id, query.returning.new.id);
   if (query.kind === 'insert' && query.onConflict?.update) ids.push(query.onConflict.update.excluded);
@@ -95,8 +95,8 @@ function renumberModification(query: Modification, renumber: Renumbering): Modif
   return { ...renumbered, onConflict };
 }
 
-export function renumberQuery<Q extends Query>(original: Q, renumber: Renumbering): Q;
-export function renumberQuery(original: Query, renumber: Renumbering): Query {
+function renumberQuery<Q extends Query>(original: Q, renumber: Renumbering): Q;
+function renumberQuery(original: Query, renumber: Renumbering): Query {
   const mapped = mapQueryParts(original, {
     expression: (expression) => renumberExpression(expression, renumber),
     query: (part) => renumberQuery(part, renumber),

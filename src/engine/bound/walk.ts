@@ -78,7 +78,7 @@ export function replaceInQuery<Q extends Query>(query: Q, replace: Replacer): Q 
 
 export type Column = ExpressionOf<'column'>;
 
-export function columnReplacer(range: RangeId, replace: (column: Column) => Expression): Replacer {
+function columnReplacer(range: RangeId, replace: (column: Column) => Expression): Replacer {
   return (expression) => (expression.kind === 'column' && expression.range === range ? replace(expression) : undefined);
 }
 

@@ -28,7 +28,7 @@ function invoke(compiler: Compiler, bound: BoundCall, values: readonly Value[]):
   return strictly(compiler, bound.strict ? args : [], invocationOf(compiler, bound, args), true);
 }
 
-export function applyCall(compiler: Compiler, call: Invocation & Typed, args: readonly Value[]): Value {
+function applyCall(compiler: Compiler, call: Invocation & Typed, args: readonly Value[]): Value {
   compiler.requireExecute(call.routine);
   const general = (datums: readonly Value[]) => invocationOf(compiler, bindCall(compiler.session, call), datums);
   return inlineCall({ compiler, call, args, general }) ?? invoke(compiler, bindCall(compiler.session, call), args);

@@ -12,7 +12,7 @@ import { type Binding, boundTo, notNull, type Scope } from './scope.ts';
 import { rowOf } from './values.ts';
 
 /** Produces a branch's rows under the names of the operator's own columns. */
-export function produceBranch(
+function produceBranch(
   compiler: Compiler,
   { plan, outputs }: Branch,
   columns: readonly Column[],

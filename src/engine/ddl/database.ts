@@ -77,7 +77,7 @@ function readLocale(options: GivenOptions, template: Database) {
   );
 }
 
-export function requireFreeDatabaseName({ catalog }: Session, name: string): void {
+function requireFreeDatabaseName({ catalog }: Session, name: string): void {
   if (catalog.named('database', name).length > 0)
     throw new PgError('duplicate_database', `database "${name}" already exists`);
 }

@@ -19,7 +19,7 @@ const DEFAULT_PRIVILEGE_NOUNS = {
   L: 'large objects',
 };
 
-export function describeRoutine(session: Session, routine: Routine): string {
+function describeRoutine(session: Session, routine: Routine): string {
   return `${displayName(session, routine)}(${routine.argumentTypes.map((type) => formatType(session, type)).join(',')})`;
 }
 

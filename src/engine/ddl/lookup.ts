@@ -85,7 +85,7 @@ export const lookupRoles = (session: Session, nodes: readonly Node[] | undefined
 export const lookupGrantee = (session: Session, role: RoleSpec): Oid =>
   role.roletype === 'ROLESPEC_PUBLIC' ? PUBLIC_ROLE : lookupRole(session, role).oid;
 
-export const isSystemCatalog = (relation: Relation): boolean =>
+const isSystemCatalog = (relation: Relation): boolean =>
   relation.form === 'system' || relation.oid < FIRST_USER_OID || isImplied(relation.oid);
 
 export function requireUserRelation(relation: Relation): void {

@@ -16,7 +16,7 @@ import { relationExists } from './default-names.ts';
 import { lookupAccessMethod, lookupNamed } from './lookup.ts';
 import { createType, freeTypeName, ioRoutines, type Place } from './type/new-type.ts';
 
-export const MAXIMUM_COLUMNS = 1600;
+const MAXIMUM_COLUMNS = 1600;
 export const PG_TOAST: Oid = 99;
 export const GLOBAL_TABLESPACE: Oid = 1664;
 

@@ -4,13 +4,11 @@ import type { InputRow } from '../runtime/execution.ts';
 import type { Session } from '../runtime/session.ts';
 import { type Task, waitFor } from '../runtime/task.ts';
 import type { MaterializedView, Table } from '../schema/relation.ts';
-import { getTable, indexesOf } from '../schema/table-info.ts';
+import { getTable, holdsRows, indexesOf } from '../schema/table-info.ts';
 import type { Oid, Row } from '../types/datum.ts';
 import { buildIndex } from '../writes/indexes.ts';
 import { validateConstraint, validatePartitionBound } from '../writes/validate.ts';
 import { currentCommand } from './event-trigger/command-record.ts';
-
-export const holdsRows = (table: Table): boolean => !table.partitionKey && !table.foreign;
 
 /** Visits the rows that are committed now, or are this transaction's own. */
 export function* eachRow(

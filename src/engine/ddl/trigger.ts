@@ -140,11 +140,8 @@ function updateAttnums(table: Relation, names: readonly string[]): number[] {
   });
 }
 
-export const findTrigger = (
-  { catalog }: SchemaChange,
-  table: Relation,
-  name: string | undefined,
-): Trigger | undefined => catalog.linked('trigger', 'subject', table.oid).find((trigger) => trigger.name === name);
+const findTrigger = ({ catalog }: SchemaChange, table: Relation, name: string | undefined): Trigger | undefined =>
+  catalog.linked('trigger', 'subject', table.oid).find((trigger) => trigger.name === name);
 
 function storeTrigger(
   change: SchemaChange,

@@ -15,7 +15,7 @@ export interface Piece {
 }
 
 /** What one record should weigh: little enough to encode between two turns of the event loop. */
-export const RECORD_WEIGHT = 256 * 1024;
+const RECORD_WEIGHT = 256 * 1024;
 const VALUE_WEIGHT = 8;
 const OBJECT_WEIGHT = 64;
 

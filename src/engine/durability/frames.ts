@@ -8,7 +8,7 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import crc32 from 'crc-32';
 import { UserError } from '../../user-error.ts';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 const MAGIC = 'pgparity';
 export const FILE_HEADER_BYTES = 16;
 const FRAME_HEADER_BYTES = 12;

@@ -39,7 +39,7 @@ export function systemTable<Item>(source: ItemSource<Item>, columns: Columns<Ite
   return { ...source, columns };
 }
 
-export const uniqueKey = <Item>(find: Key<Item>['find']): Key<Item> => ({ rows: 1, find });
+const uniqueKey = <Item>(find: Key<Item>['find']): Key<Item> => ({ rows: 1, find });
 
 export function objectByOid<Kind extends ObjectKind>(kind: Kind): Key<ObjectOf<Kind>> {
   return uniqueKey(({ catalog }, oid: Oid) => {

@@ -7,7 +7,7 @@ import type { Operator, Scan } from './operators.ts';
 import { outputsOf } from './properties.ts';
 
 /** Whether the expression is sure to be null when all of `columns` are. */
-export function propagatesNull(catalog: Catalog, expression: Expression, columns: Columns): boolean {
+function propagatesNull(catalog: Catalog, expression: Expression, columns: Columns): boolean {
   const propagates = (operand: Expression) => propagatesNull(catalog, operand, columns);
   switch (expression.kind) {
     case 'column':

@@ -13,7 +13,7 @@ import { expressionsOf, inputsOf } from './traverse.ts';
 const columnsIn = (items: readonly { readonly column: Column }[]) => items.map(({ column }) => column);
 
 /** The columns that the operator itself brings into being. */
-export function definedBy(plan: Operator): readonly Column[] {
+function definedBy(plan: Operator): readonly Column[] {
   switch (plan.kind) {
     case 'scan':
     case 'suppliedRows':

@@ -43,7 +43,7 @@ export interface Program {
 }
 
 /** The variable FOUND comes first in every frame. */
-export const FOUND_SLOT = 0;
+const FOUND_SLOT = 0;
 
 /** One call of a function. */
 export class Frame {

@@ -78,7 +78,7 @@ export function* checkDomain(session: Session, record: Datum, type: Oid): Task<D
 }
 
 /** Indexed like the value. */
-export function layoutOf({ catalog }: Session, record: RecordValue): readonly RangeColumn[] {
+function layoutOf({ catalog }: Session, record: RecordValue): readonly RangeColumn[] {
   return (record.type === TYPE.record ? record.fields : fieldsOf(catalog, record.type)) ?? [];
 }
 

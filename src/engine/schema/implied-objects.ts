@@ -12,7 +12,7 @@ import { FIRST_IMPLIED_OID, TEMPORARY_SCHEMA_PREFIX } from './object-base.ts';
 import type { Column, Constraint, ForeignKey, Index, Relation, SystemRelation, Table, Trigger } from './relation.ts';
 import { ancestorsOf, childrenOf, constraintsOf, indexesOf, liveColumns } from './table-info.ts';
 
-export const TOAST_SCHEMA: Oid = 99;
+const TOAST_SCHEMA: Oid = 99;
 
 const SLOTS = { toastTable: 0, toastIndex: 1, onDelete: 2, onUpdate: 3, checkInsert: 4, checkUpdate: 5 } as const;
 const SLOT_COUNT = 8;

@@ -21,7 +21,7 @@ export interface SearchPath {
   readonly temporaryFirst: boolean;
 }
 
-export function findNamespace(session: Session, name: string): Oid | undefined {
+function findNamespace(session: Session, name: string): Oid | undefined {
   return name === 'pg_temp' ? session.temporaryNamespace() : session.catalog.named('namespace', name)[0]?.oid;
 }
 

@@ -2,6 +2,8 @@ import type { Oid } from '../types/datum.ts';
 import type { Catalog } from './catalog.ts';
 import type { Column, Constraint, Index, Relation, Table } from './relation.ts';
 
+export const holdsRows = (table: Table): boolean => !table.partitionKey && !table.foreign;
+
 export const liveColumns = (relation: Pick<Relation, 'columns'>): Column[] =>
   relation.columns.filter((column) => !column.dropped);
 

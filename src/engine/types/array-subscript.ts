@@ -14,7 +14,8 @@ export type Subscript = number | null;
 /** Undefined for a bound that was left out; null for one that is NULL. */
 export type SliceBound = number | null | undefined;
 
-const subscriptError = (message: string, detail?: string) => new PgError('array_subscript_error', message, { detail });
+export const subscriptError = (message: string, detail?: string) =>
+  new PgError('array_subscript_error', message, { detail });
 
 function rejectNullSubscripts<T>(subscripts: readonly (T | null)[]): asserts subscripts is readonly T[] {
   if (subscripts.includes(null)) {

@@ -63,7 +63,7 @@ function* firstRow(
   return rows?.at(0);
 }
 
-export class ForeignKeyEnforcer {
+class ForeignKeyEnforcer {
   readonly queries: ForeignKeyQueries;
   private readonly lookup: DirectLookup | undefined;
   private readonly prepared = new Map<string, PreparedStatement>();

@@ -6,7 +6,7 @@ import type { Session } from '../runtime/session.ts';
 import { type Task, waitFor } from '../runtime/task.ts';
 import { defaultPartitionOf } from '../schema/partition-bounds.ts';
 import type { CheckConstraint, Constraint, ForeignKey, NotNullConstraint, Table } from '../schema/relation.ts';
-import { descendantsOf, getTable } from '../schema/table-info.ts';
+import { descendantsOf, getTable, holdsRows } from '../schema/table-info.ts';
 import type { Row } from '../types/datum.ts';
 import { enforcerOf } from './foreign-key.ts';
 import { columnValue, rowFunctionOf } from './own-row.ts';
@@ -14,8 +14,6 @@ import { partitionLineage, partitionParentOf, partitionTestOf } from './partitio
 import { describeColumns, keyText, tableFields } from './row-description.ts';
 import { convertAttnums, rowConverter } from './row-layout.ts';
 import { keysReferringTo } from './row-reactions.ts';
-
-const holdsRows = (table: Table): boolean => !table.partitionKey && !table.foreign;
 
 const leavesOf = (session: Session, table: Table): Table[] =>
   [table, ...descendantsOf(session.catalog, table)].filter(holdsRows);

@@ -83,7 +83,7 @@ function primaryKeyIndex(catalog: Catalog, table: Table): Index {
   );
 }
 
-export function uniqueIndexOn(catalog: Catalog, table: Table, attnums: readonly number[], period: boolean): Index {
+function uniqueIndexOn(catalog: Catalog, table: Table, attnums: readonly number[], period: boolean): Index {
   if (new Set(attnums).size < attnums.length)
     throw invalidKey('foreign key referenced-columns list must not contain duplicates');
   const matching = indexesOf(catalog, table.oid).filter((index) => {

@@ -59,12 +59,7 @@ export function indexColumns(session: Session, table: Relation, shape: IndexShap
 }
 
 /** Uniqueness is checked in each partition alone, which is enough only if equal keys go to the same partition. */
-export function checkCoversPartitionKey(
-  catalog: Catalog,
-  table: Table,
-  shape: IndexShape,
-  form: ConstraintShape['form'],
-) {
+function checkCoversPartitionKey(catalog: Catalog, table: Table, shape: IndexShape, form: ConstraintShape['form']) {
   const { strategy, parts = [] } = table.partitionKey ?? {};
   const words = CONSTRAINT_WORDS[form];
   for (const part of parts) {

@@ -86,7 +86,7 @@ export function bindPredicate(session: Session, node: Node, table: Relation): Ex
   throw new PgError('invalid_object_definition', 'functions in index predicate must be marked IMMUTABLE');
 }
 
-export function attnumsOfIndex({ keys, included, predicate }: IndexShape): number[] {
+function attnumsOfIndex({ keys, included, predicate }: IndexShape): number[] {
   return [
     ...keys.flatMap(({ expression }) => attnumsIn(expression)),
     ...included,
@@ -192,7 +192,7 @@ export function bindConstraintIndex(session: Session, table: Relation, node: Con
   return { ...definition, constraint: constraintShapeOf(node) };
 }
 
-export function constraintOfIndex(catalog: Catalog, index: Index): IndexConstraint | undefined {
+function constraintOfIndex(catalog: Catalog, index: Index): IndexConstraint | undefined {
   return index.constraint ? (catalog.get('constraint', index.constraint) as IndexConstraint) : undefined;
 }
 

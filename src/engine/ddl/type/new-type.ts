@@ -12,7 +12,7 @@ export interface Place {
   readonly name: string;
 }
 
-export const findType = (catalog: Catalog, { namespace, name }: Place): Type | undefined =>
+const findType = (catalog: Catalog, { namespace, name }: Place): Type | undefined =>
   catalog.named('type', name).find((type) => type.namespace === namespace);
 
 export const isImplicitArray = (catalog: Catalog, type: Type): boolean =>

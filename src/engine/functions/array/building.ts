@@ -1,11 +1,11 @@
 /** Functions that make arrays longer, or out of nothing. */
+
 import { PgError } from '../../errors.ts';
 import { checkDimensionCount, checkedSize, emptyArray, sameDimensions } from '../../types/array/shape.ts';
+import { subscriptError } from '../../types/array-subscript.ts';
 import { type ArrayValue, type Datum, listToArray, type Oid } from '../../types/datum.ts';
 import { aggregate, atSite, type FunctionFamily } from '../implementation.ts';
 import { resultElementType } from './element.ts';
-
-const subscriptError = (message: string, detail?: string) => new PgError('array_subscript_error', message, { detail });
 
 /** The lower bound stays, whichever end grows. */
 function extend(array: ArrayValue | null, elementType: Oid, grow: (elements: readonly Datum[]) => Datum[]): ArrayValue {

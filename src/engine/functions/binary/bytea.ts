@@ -9,7 +9,7 @@ import { overlayOf, substringOf, trimmedSpan } from '../text/positions.ts';
 
 const invalid = (message: string, hint?: string): PgError => new PgError('invalid_parameter_value', message, { hint });
 
-export function decodeBase64(text: string): Buffer {
+function decodeBase64(text: string): Buffer {
   const symbols = text.replace(/[ \t\r\n]/g, '');
   const wrong = /[^A-Za-z\d+/=]/u.exec(symbols);
   const padding = symbols.indexOf('=');

@@ -48,7 +48,7 @@ const ANYTHING: Repeat = {
   preference: undefined,
 };
 
-export class Automaton {
+class Automaton {
   private readonly nodes: Node[] = [{ next: [] }];
   private readonly states = new Map<string, State>();
   private readonly entry: number;

@@ -1,5 +1,7 @@
 /** SQL/XML's mapping of types, tables, schemas and the database to XML Schema. */
+
 import { TYPE } from '../../facts/oids.ts';
+import { databaseName } from '../../pg-catalog/identity.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Relation } from '../../schema/relation.ts';
 import { baseTypeAndModifier } from '../../schema/type-info.ts';
@@ -59,8 +61,6 @@ const SIMPLE_TYPES = new Map<Oid, SimpleType>([
   [TYPE.timestamptz, temporal('TIMESTAMP_WTZ', 'dateTime', `${DATE}T${TIME}${ZONE}`)],
   [TYPE.xml, { name: 'XML' }],
 ]);
-
-export const databaseName = ({ catalog, database }: Session): string => catalog.get('database', database).name;
 
 /** As in `RowType.database.schema.table`. */
 function dottedName(session: Session, kind: string, namespace?: Oid, name?: string): string {

@@ -2,6 +2,7 @@
 
 import { relationKindOf } from '../../ddl/relation-kinds.ts';
 import { PgError } from '../../errors.ts';
+import { databaseName } from '../../pg-catalog/identity.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Task } from '../../runtime/task.ts';
 import { quoteIdentifier } from '../../schema/names.ts';
@@ -13,14 +14,7 @@ import { derivedXmlName } from '../../types/xml/names.ts';
 import { type FunctionFamily, waiting } from '../implementation.ts';
 import { describeQueryArgument, type QueryResult, runQueryArgument } from '../query-argument.ts';
 import { xmlEncoder } from './encoding.ts';
-import {
-  databaseName,
-  databaseSchema,
-  liveColumns,
-  type Mapping,
-  namespaceSchema,
-  rowsSchema,
-} from './schema-mapping.ts';
+import { databaseSchema, liveColumns, type Mapping, namespaceSchema, rowsSchema } from './schema-mapping.ts';
 
 /** The outermost elements declare the namespaces, and hold the schema if there is one. */
 interface Outermost {

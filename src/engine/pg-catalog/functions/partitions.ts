@@ -7,7 +7,7 @@ import type { Oid } from '../../types/datum.ts';
 import { describing, givingRows, withSession } from './describing.ts';
 
 /** The partitioned table or index that this is a partition of. */
-export function partitionedParent(relation: Relation): Oid | undefined {
+function partitionedParent(relation: Relation): Oid | undefined {
   if (relation.form === 'index') return relation.parent;
   return relation.form === 'table' && relation.partitionBound ? relation.parents[0] : undefined;
 }

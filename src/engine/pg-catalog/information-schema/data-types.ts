@@ -89,7 +89,7 @@ export function isArrayType({ catalog }: Session, oid: Oid): boolean {
   return element !== 0 && length === -1;
 }
 
-export function dataTypeName(session: Session, oid: Oid): string {
+function dataTypeName(session: Session, oid: Oid): string {
   if (isArrayType(session, oid)) return 'ARRAY';
   return session.catalog.get('type', oid).namespace === PG_CATALOG ? formatType(session, oid) : 'USER-DEFINED';
 }

@@ -18,7 +18,7 @@ const ENTRIES_MOVED_AT_ONCE = 1 << 17;
 /** Enough for a move to end before the table must grow again. */
 const ENTRIES_MOVED_PER_MISS = 32;
 
-export function mix(hash: number, key: number): number {
+function mix(hash: number, key: number): number {
   const low = key | 0;
   const folded = low === key ? low : low ^ (key / 0x1_0000_0000);
   return Math.imul(((hash << 13) | (hash >>> 19)) ^ folded, GOLDEN_RATIO);

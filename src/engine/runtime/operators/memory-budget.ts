@@ -2,7 +2,7 @@ import { PgError } from '../../errors.ts';
 import { heapShortage } from '../heap-guard.ts';
 import type { Session } from '../session.ts';
 
-export const MEMORY_LIMIT_SETTING = 'pgparity.query_memory_limit';
+const MEMORY_LIMIT_SETTING = 'pgparity.query_memory_limit';
 const BYTES_PER_KILOBYTE = 1024;
 
 /** What one run of a query holds in hash tables, sorts and stored rows. Operators report every few thousand rows. */

@@ -12,7 +12,7 @@ import { hasFlag, settingKey } from './definitions.ts';
 import { type Setting, splitOption } from './session-settings.ts';
 
 /** Lists whose items are names, and so are quoted. */
-export const NAME_LIST_SETTINGS: ReadonlySet<string> = new Set([
+const NAME_LIST_SETTINGS: ReadonlySet<string> = new Set([
   'search_path',
   'temp_tablespaces',
   'local_preload_libraries',

@@ -11,7 +11,7 @@ export function fail(reason: Reason): never {
   throw new InputFault(reason);
 }
 
-export function inputError(reason: Reason, typeName: string, text: string): PgError {
+function inputError(reason: Reason, typeName: string, text: string): PgError {
   switch (reason) {
     case 'syntax':
       return new PgError('invalid_datetime_format', `invalid input syntax for type ${typeName}: "${text}"`);

@@ -3,7 +3,7 @@ import { PgError } from '../../errors.ts';
 import { divisionByZero } from './int64.ts';
 
 export const floatOverflow = (): PgError => new PgError('numeric_value_out_of_range', 'value out of range: overflow');
-export const floatUnderflow = (): PgError => new PgError('numeric_value_out_of_range', 'value out of range: underflow');
+const floatUnderflow = (): PgError => new PgError('numeric_value_out_of_range', 'value out of range: underflow');
 
 export const isInfinite = (value: number): boolean => value === Infinity || value === -Infinity;
 

@@ -43,7 +43,7 @@ export const powerOfTen = (exponent: number): Int64 => POWERS_OF_TEN[exponent] ?
 export const shiftLeft = (digits: Int64, places: number): Int64 =>
   places === 0 ? digits : multiplyExact(digits, powerOfTen(places));
 
-export const digitCount = (digits: Int64): number => `${absExact(digits)}`.length;
+const digitCount = (digits: Int64): number => `${absExact(digits)}`.length;
 
 /** The power of ten of the first digit; 0 for zero. */
 export const decimalWeight = ({ digits, scale }: Numeric): number =>
@@ -150,7 +150,7 @@ function leadingGroup(value: Numeric): { weight: number; group: number } {
 
 export const groupWeight = (value: Numeric): number => leadingGroup(value).weight;
 
-export function quotientScale(left: Numeric, right: Numeric): number {
+function quotientScale(left: Numeric, right: Numeric): number {
   const dividend = leadingGroup(left);
   const divisor = leadingGroup(right);
   const weight = dividend.weight - divisor.weight - (dividend.group <= divisor.group ? 1 : 0);

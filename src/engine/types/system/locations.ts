@@ -6,7 +6,7 @@ import { compareInt64, toInt64 } from '../numbers/int64.ts';
 import { xid8 } from '../numbers/integer.ts';
 import { invalidSyntax } from '../text-input.ts';
 
-export const ROWS_PER_BLOCK = 65536;
+const ROWS_PER_BLOCK = 65536;
 
 const tid: TypeBehaviour<number> = {
   parse(text) {

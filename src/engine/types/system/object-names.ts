@@ -86,7 +86,7 @@ export const globalNamed =
 
 export type Overloaded = Routine | Operator;
 
-export const operandTypes = (object: Overloaded): readonly Oid[] =>
+const operandTypes = (object: Overloaded): readonly Oid[] =>
   object.kind === 'routine' ? object.argumentTypes : [object.left, object.right];
 
 /** What a name can mean, without the overloads that an earlier schema hides. */

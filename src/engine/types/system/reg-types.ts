@@ -52,10 +52,10 @@ function operatorName(session: Session, operator: Operator, bare: boolean): stri
 const typeList = (session: Session, types: readonly Oid[]): string =>
   `(${types.map((type) => (type === 0 ? 'NONE' : formatType(session, type))).join(',')})`;
 
-export const formatRoutine = (session: Session, routine: Routine): string =>
+const formatRoutine = (session: Session, routine: Routine): string =>
   displayName(session, routine) + typeList(session, routine.argumentTypes);
 
-export const formatOperator = (session: Session, operator: Operator): string =>
+const formatOperator = (session: Session, operator: Operator): string =>
   operatorName(session, operator, isVisible(session, operator)) + typeList(session, [operator.left, operator.right]);
 
 export const regTypes: TypeFamily = {
