@@ -1,23 +1,13 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
 import t from 'tap';
-import { startEngine } from '../src/index.ts';
-import { packageRoot } from '../src/package-root.ts';
-import { cli, folder } from './harness/workbench.ts';
-
-const pageNames = readdirSync(join(packageRoot, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
-const pages = ['README.md', ...pageNames.map((name) => join('docs', name))].map((path) => ({
-  path,
-  text: readFileSync(join(packageRoot, path), 'utf8'),
-}));
-
-const examples = (language) =>
-  pages.flatMap(({ path, text }) =>
-    [...text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, code]) => ({ path, code })),
-  );
+import { startEngine } from '../../src/index.ts';
+import { packageRoot } from '../../src/package-root.ts';
+import { folder } from '../harness/workbench.ts';
+import { examples, pages } from './examples.ts';
 
 t.test('the programs run against the built package', async (t) => {
   mkdirSync(join(folder, 'node_modules'));
@@ -43,22 +33,6 @@ t.test('the SQL runs on the engine', async (t) => {
   }
   await client.end();
   await engine.stop();
-});
-
-t.test('the commands use flags that exist', async (t) => {
-  const commands = examples('sh').flatMap(({ code }) => [
-    ...code.matchAll(/^(?:npx )?pgparity (\w+)(.*?)(?: -- | #|$)/gm),
-  ]);
-  for (const command of new Set(commands.map(([, name]) => name))) {
-    const uses = commands.filter(([, name]) => name === command);
-    const { stdout: help } = await cli(command, '--help');
-    const flags = uses.flatMap(([, , rest]) => rest.replace(/'[^']*'/g, '').match(/--[a-z-]+/g) ?? []);
-    t.same(
-      flags.filter((flag) => !help.includes(`${flag} `)),
-      [],
-      command,
-    );
-  }
 });
 
 t.test('links lead to files', async (t) => {
