@@ -30,3 +30,24 @@ cases:
       create trigger index_words before insert or update on posts
       for each row execute function tsvector_update_trigger(words, 'pg_catalog.english', title, body);
       insert into posts values ('Foxes and', 'dogs'), (null, 'cats') returning words;
+
+  - name: dictionaries from files
+    steps: |
+      create text search dictionary spell (template = ispell, dictfile = ispell_sample, afffile = ispell_sample);
+      create text search dictionary aliased (template = ispell, dictfile = hunspell_sample_long, afffile = hunspell_sample_long);
+      create text search dictionary numbered (template = ispell, dictfile = hunspell_sample_num, afffile = hunspell_sample_num);
+      select w, ts_lexize('spell', w), ts_lexize('aliased', w), ts_lexize('numbered', w)
+        from unnest('{Skies,sk,rebook,unbooks,rebookings,booked,bally,ballyfoot,footballfoot,ballsfoot}'::text[]) w;
+      create text search dictionary mixed (template = ispell, dictfile = ispell_sample, afffile = hunspell_sample_num);
+      create text search dictionary outside (template = synonym, synonyms = '../x');
+      create text search dictionary unnamed (template = snowball);
+      create text search dictionary unclear (template = simple, accept = 2);
+      create text search dictionary alike (template = synonym, synonyms = synonym_sample);
+      create text search dictionary phrases (template = thesaurus, dictfile = thesaurus_sample, dictionary = english_stem);
+      create text search configuration rich (copy = english);
+      alter text search configuration rich alter mapping for asciiword with alike, phrases, spell, english_stem;
+      select to_tsvector('rich', t), phraseto_tsquery('rich', t), ts_headline('rich', t, 'ball | 12'::tsquery)
+        from unnest(array['one two, Postgres indices', 'booking the tickets for footballfoot rebookings']) t;
+      select to_tsvector('24/7 it’s added — ~home .. erring'), to_tsvector('russian', 'ёлки'), to_tsvector('german', 'unsere');
+      select ts_headline('(a) water, ocean.', 'ocean'::tsquery), ts_headline('cat, dog, cow', 'cat & !cow'::tsquery, 'MinWords=1');
+      select ts_headline('cat, we saw, of the dog', 'cat & dog'::tsquery, 'MinWords=2, MaxWords=4');

@@ -10,6 +10,7 @@ import {
 import { quoteLiteral } from '../../sql/quote.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
+import { checkDictionary } from '../functions/text-search/dictionaries.ts';
 import { TOKEN_TYPES } from '../functions/text-search/tokenizer.ts';
 import type { Session } from '../runtime/session.ts';
 import type { TextSearchConfiguration, TextSearchDictionary } from '../schema/auxiliary-objects.ts';
@@ -145,7 +146,9 @@ function withOptions(
     const isNumber = 'Integer' in option.arg || 'Float' in option.arg;
     entries.push({ name, text: `${name} = ${isNumber ? optionText(option) : quoteLiteral(optionText(option))}` });
   }
-  return { ...dictionary, initOptions: entries.map(({ text }) => text).join(', ') || undefined };
+  const changed = { ...dictionary, initOptions: entries.map(({ text }) => text).join(', ') || undefined };
+  checkDictionary(session, changed);
+  return changed;
 }
 
 export function createDictionary({ session }: SchemaChange, statement: DefineStmt): void {

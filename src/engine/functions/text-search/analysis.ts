@@ -5,34 +5,59 @@ import type { Datum, Oid } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import { MAX_LEXEME_BYTES } from '../../types/text-search/lexeme-text.ts';
 import { atSite, type Implementation } from '../implementation.ts';
-import { lexize } from './dictionaries.ts';
+import { dictionaryOf, hasPlainLocale, lexize } from './dictionaries.ts';
+import type { Meaning } from './meaning.ts';
 import { type SearchToken, TOKEN_TYPES, tokensOf } from './tokenizer.ts';
 
 export interface AnalyzedToken extends SearchToken {
-  /** Absent for a token that takes no position, and empty for a stop word. */
-  readonly lexeme?: string;
+  /** One for each position that the token takes. The first token of a phrase takes them all. */
+  meanings: readonly Meaning[];
+  /** For the later tokens of a phrase, what the first one holds. */
+  phrase?: readonly Meaning[];
 }
 
 export type Analyzer = (document: string) => AnalyzedToken[];
 
+function isIndexable(session: Session, { text }: SearchToken): boolean {
+  if (Buffer.byteLength(text) <= MAX_LEXEME_BYTES) return true;
+  const detail = `Words longer than ${MAX_LEXEME_BYTES} bytes are ignored.`;
+  session.notice('word is too long to be indexed', { condition: 'program_limit_exceeded', detail });
+  return false;
+}
+
 export function analyzerOf(session: Session, configuration: Oid): Analyzer {
   const byType = session.catalog.derive(`text search configuration ${configuration}`, () => {
     const { mappings } = session.catalog.get('textSearchConfiguration', configuration);
-    return new Map(mappings.map(({ tokenType, dictionaries }) => [TOKEN_TYPES[tokenType - 1], dictionaries]));
+    return new Map(
+      mappings.map(({ tokenType, dictionaries }) => [
+        TOKEN_TYPES[tokenType - 1],
+        dictionaries.map((oid) => dictionaryOf(session, oid)),
+      ]),
+    );
   });
-  return (document) =>
-    Array.from(tokensOf(document), (token) => {
-      if (Buffer.byteLength(token.text) <= MAX_LEXEME_BYTES)
-        return { ...token, lexeme: lexize(session, byType.get(token.type) ?? [], token.text)?.lexeme };
-      const detail = `Words longer than ${MAX_LEXEME_BYTES} bytes are ignored.`;
-      session.notice('word is too long to be indexed', { condition: 'program_limit_exceeded', detail });
-      return token;
-    });
+  const isPlain = hasPlainLocale(session);
+  return (document) => {
+    const tokens: AnalyzedToken[] = Array.from(tokensOf(document, isPlain), (token) => ({ ...token, meanings: [] }));
+    const words = tokens.filter((token) => isIndexable(session, token) && byType.has(token.type));
+    for (let index = 0; index < words.length; ) {
+      const word = words[index];
+      const found = lexize(byType.get(word.type) ?? [], word.text, (distance, dictionary) => {
+        const later = words.at(index + distance);
+        return later && byType.get(later.type)?.includes(dictionary) ? later.text : undefined;
+      });
+      if (found) word.meanings = found.meanings;
+      if (found && found.length > 1)
+        for (const later of tokens.slice(tokens.indexOf(word) + 1, tokens.indexOf(words[index + found.length - 1]) + 1))
+          later.phrase = found.meanings;
+      index += found?.length ?? 1;
+    }
+    return tokens;
+  };
 }
 
-/** One for each position, with empty ones for stop words. */
-export const lexemesOf = (analyze: Analyzer, document: string): string[] =>
-  analyze(document).flatMap(({ lexeme }) => lexeme ?? []);
+/** One for each position, stop words included. */
+export const meaningsOf = (analyze: Analyzer, document: string): Meaning[] =>
+  analyze(document).flatMap(({ meanings }) => meanings);
 
 export const defaultConfiguration = (session: Session): Oid =>
   Number(behaviourOf(session, TYPE.regconfig).parse(session.settings.get('default_text_search_config'), -1));

@@ -6,7 +6,7 @@ import { int4 } from '../../types/numbers/integer.ts';
 import { type TsQuery, termsOf } from '../../types/text-search/query.ts';
 import type { AnalyzedToken, SearchContext } from './analysis.ts';
 import { chooseFragments, type FragmentWord, type Stretch } from './fragments.ts';
-import { coversOf, type Hit, matchesWord } from './matching.ts';
+import { coversOf, type Hit, matches, matchesWord } from './matching.ts';
 
 const DEFAULTS = {
   startsel: '<b>',
@@ -68,23 +68,27 @@ interface Word extends AnalyzedToken, FragmentWord {
   /** Its place among the tokens. */
   readonly index: number;
   readonly position: number;
+  readonly lexemes: readonly string[];
 }
 
 const WEAK_TYPES = ['sfloat', 'version', 'float', 'int', 'uint', 'protocol', 'entity'];
 
-/** The first and last word to show for a cover: grown to the minimum length, and not ending on a weak word. */
+/** The tokens to show for a cover: grown to the minimum length, and not ending on a weak word. */
 function stretchAround(words: readonly Word[], first: number, coverEnd: number, { most, least }: Options) {
   let [start, end] = [first, Math.min(coverEnd, first + most - 1)];
   const length = () => end - start + 1;
   const isDone = (edge: number) => length() >= most || (length() >= least && words[edge].endsWell);
-  if (length() >= most) while (length() > least && !words[end].endsWell) end--;
+  const isCut = length() >= most;
+  if (isCut) while (length() > least && !words[end].endsWell) end--;
   else while (end < words.length - 1 && !isDone(end)) end++;
-  const ranOut = end === words.length - 1 && !isDone(end);
-  if (length() < least) while (start > 0 && !isDone(start)) start--;
+  // Punctuation stays where the search for a good edge went past it.
+  const keepsAfter = isCut ? length() === least : !isDone(end);
+  const growsBack = length() < least;
+  if (growsBack) while (start > 0 && !isDone(start)) start--;
   const marks = words.slice(first, end + 1).filter(({ marked }) => marked).length;
   return {
-    start,
-    end: ranOut ? Infinity : end,
+    from: growsBack && !isDone(start) ? 0 : words[start].index,
+    to: keepsAfter ? words.at(end + 1)?.index : words[end].index + 1,
     merit: (end >= coverEnd ? 2 * words.length + 2 : 0) + 2 * marks + Number(words[end].endsWell),
   };
 }
@@ -92,9 +96,17 @@ function stretchAround(words: readonly Word[], first: number, coverEnd: number, 
 function coversIn(words: readonly Word[], tokens: readonly Word[], { root }: TsQuery): Stretch[] {
   const hits: Hit[] = tokens
     .filter(({ marked }) => marked)
-    .map(({ lexeme = '', position }) => ({ word: lexeme, position, weight: 0 }));
+    .flatMap(({ lexemes, position }) => lexemes.map((word) => ({ word, position, weight: 0 })));
+  if (
+    !root ||
+    !matches(
+      root,
+      hits.map((hit) => ({ word: hit.word, occurrences: [hit] })),
+    )
+  )
+    return [];
   const wordAt = (hit: Hit) => words.findIndex(({ position }) => position >= hit.position);
-  return Array.from(root ? coversOf(root, hits) : [], (cover) => ({
+  return Array.from(coversOf(root, hits), (cover) => ({
     start: wordAt(cover[0]),
     end: wordAt(cover[cover.length - 1]),
   }));
@@ -109,7 +121,8 @@ function chooseTokens(tokens: readonly Word[], query: TsQuery, options: Options)
   if (covers.length === 0) return [tokens.slice(0, after(options.least - 1))];
   if (options.fragments > 0) return chooseFragments(words, covers, options.most, options.fragments).map(tokensOf);
   const stretches = covers.map(({ start, end }) => stretchAround(words, start, end, options));
-  return [tokensOf(stretches.sort((left, right) => right.merit - left.merit)[0])];
+  const [best] = stretches.sort((left, right) => right.merit - left.merit);
+  return [tokens.slice(best.from, best.to)];
 }
 
 export function headline({ analyze }: SearchContext, document: string, query: TsQuery, optionText = ''): string {
@@ -117,11 +130,12 @@ export function headline({ analyze }: SearchContext, document: string, query: Ts
   const terms = termsOf(query);
   let position = 0;
   const tokens = analyze(document).map((token, index): Word => {
-    const { lexeme, type, text } = token;
-    if (lexeme !== undefined) position++;
-    const marked = !!lexeme && terms.some((term) => matchesWord(term, lexeme));
+    const { meanings, phrase = meanings, type, text } = token;
+    position += meanings.length;
+    const lexemes = phrase.flatMap(({ readings }) => readings.flat());
+    const marked = lexemes.some((lexeme) => terms.some((term) => matchesWord(term, lexeme)));
     const endsWell = marked || (!WEAK_TYPES.includes(type) && Buffer.byteLength(text) > options.short);
-    return { ...token, index, position, marked, endsWell };
+    return { ...token, index, position, lexemes, marked, endsWell };
   });
   const show = ({ type, text, marked, compound }: Word) => {
     if (compound) return '';

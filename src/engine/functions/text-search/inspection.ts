@@ -9,13 +9,28 @@ import type { TsVector } from '../../types/text-search/vector.ts';
 import { atSite, type CallSite, type FunctionFamily, returningSet } from '../implementation.ts';
 import { rowsOfQuery } from '../query-argument.ts';
 import { defaultConfiguration } from './analysis.ts';
-import { lexize, lexizerOf } from './dictionaries.ts';
+import { dictionaryOf, hasPlainLocale, lexize } from './dictionaries.ts';
+import type { Phrase } from './meaning.ts';
 import { TOKEN_DESCRIPTIONS, TOKEN_TYPES, tokenId, tokensOf } from './tokenizer.ts';
 
 const recordOf = ({ resultFields: fields }: CallSite, values: Datum[]) => ({ type: TYPE.record, values, fields });
 
-const lexemeArray = (lexeme: string | undefined) =>
-  lexeme === undefined ? null : listToArray(TYPE.text, lexeme ? [lexeme] : []);
+const lexemeArray = (found: Phrase | undefined) =>
+  found
+    ? listToArray(
+        TYPE.text,
+        found.meanings.flatMap(({ readings }) => readings.flat()),
+      )
+    : null;
+
+/** Inspection shows a filter's own answer, and gives a thesaurus no further words. */
+function lexizeAlone(session: Session, dictionaries: readonly Oid[], word: string) {
+  return lexize(
+    dictionaries.map((oid) => ({ ...dictionaryOf(session, oid), isFilter: false })),
+    word,
+    () => undefined,
+  );
+}
 
 /** Every parser is made of the default one's functions, since there are no others. */
 function requireParser(session: Session, parser: Oid | string): void {
@@ -26,11 +41,11 @@ function requireParser(session: Session, parser: Oid | string): void {
 function* explainTokens(site: CallSite, configuration: Oid, document: string): Iterable<Datum> {
   const { session } = site;
   const { mappings } = session.catalog.get('textSearchConfiguration', configuration);
-  for (const { type, text } of tokensOf(document)) {
+  for (const { type, text } of tokensOf(document, hasPlainLocale(session))) {
     const dictionaries = mappings.find(({ tokenType }) => tokenType === tokenId(type))?.dictionaries ?? [];
-    const found = lexize(session, dictionaries, text);
+    const found = lexizeAlone(session, dictionaries, text);
     const tried = listToArray(TYPE.regdictionary, dictionaries);
-    const outcome = [found?.dictionary ?? null, lexemeArray(found?.lexeme)];
+    const outcome = [found ? dictionaries[found.index] : null, lexemeArray(found)];
     yield recordOf(site, [type, TOKEN_DESCRIPTIONS[type], text, tried, ...outcome]);
   }
 }
@@ -56,12 +71,14 @@ export const inspectionFunctions: FunctionFamily = {
   }),
   ts_parse: returningSet((site) => (parser: Oid | string, document: string) => {
     requireParser(site.session, parser);
-    return Array.from(tokensOf(document), ({ type, text }) => recordOf(site, [tokenId(type), text]));
+    return Array.from(tokensOf(document, hasPlainLocale(site.session)), ({ type, text }) =>
+      recordOf(site, [tokenId(type), text]),
+    );
   }),
   ts_lexize: atSite(
     ({ session }) =>
       (dictionary: Oid, token: string) =>
-        lexemeArray(lexizerOf(session, dictionary)(token)),
+        lexemeArray(lexizeAlone(session, [dictionary], token)),
   ),
   'ts_debug(regconfig,text)': returningSet((site) => explainTokens.bind(undefined, site)),
   'ts_debug(text)': returningSet(

@@ -1,4 +1,5 @@
 /** to_tsquery and its relatives, and the operators that combine queries. */
+
 import { noticeIfEmpty } from '../../types/text-search/family.ts';
 import {
   type Connective,
@@ -12,17 +13,31 @@ import {
   termsOf,
 } from '../../types/text-search/query.ts';
 import type { FunctionFamily } from '../implementation.ts';
-import { type Analyzer, configured, lexemesOf, type SearchContext } from './analysis.ts';
+import { type Analyzer, configured, meaningsOf, type SearchContext } from './analysis.ts';
+import type { Meaning } from './meaning.ts';
 
 const STOP_WORD: Term = { kind: 'term', word: '', weights: 0, prefix: false };
 
+const joined = (kind: Connective['kind'], nodes: readonly QueryNode[]): QueryNode =>
+  nodes.length === 0 ? STOP_WORD : nodes.reduce((left, right) => connect(kind, left, right));
+
+function alternativesOf({ readings, isPrefix = false }: Meaning, written: Term): QueryNode {
+  const termOf = (word: string): Term => ({ ...written, word, prefix: written.prefix || isPrefix });
+  return joined(
+    'or',
+    readings.map((words) => joined('and', words.map(termOf))),
+  );
+}
+
 /** The lexemes of a text under one operator. Stop words between them keep their places. */
 function expand(analyze: Analyzer, kind: 'and' | 'phrase', written: Term): QueryNode {
-  const words = lexemesOf(analyze, written.word);
-  const terms = words
-    .slice(words.findIndex(Boolean), words.findLastIndex(Boolean) + 1)
-    .map((word): QueryNode => ({ ...written, word }));
-  return terms.length === 0 ? STOP_WORD : terms.reduce((left, right) => connect(kind, left, right));
+  const meanings = meaningsOf(analyze, written.word);
+  const counts = ({ readings }: Meaning) => readings.length > 0;
+  const inner = meanings.slice(meanings.findIndex(counts), meanings.findLastIndex(counts) + 1);
+  return joined(
+    kind,
+    inner.map((meaning) => alternativesOf(meaning, written)),
+  );
 }
 
 /** What is left of a node, and how many positions the stop words that were cut from its ends took up. */
@@ -83,20 +98,11 @@ function webQuery(context: SearchContext, text: string): TsQuery {
     const phrase = expand(context.analyze, 'phrase', { ...STOP_WORD, word });
     current.push([...minuses.matchAll(/-/g)].reduce<QueryNode>((operand) => ({ kind: 'not', operand }), phrase));
   });
-  const joined = (kind: 'and' | 'or', nodes: QueryNode[]) => nodes.reduce((left, right) => connect(kind, left, right));
-  return finished(
-    context,
-    {
-      root:
-        items.length === 0
-          ? null
-          : joined(
-              'or',
-              alternatives.map((terms) => joined('and', terms)),
-            ),
-    },
-    text,
+  const root = joined(
+    'or',
+    alternatives.map((terms) => joined('and', terms)),
   );
+  return finished(context, { root: items.length === 0 ? null : root }, text);
 }
 
 const combining =

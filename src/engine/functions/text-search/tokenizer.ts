@@ -40,31 +40,39 @@ export interface SearchToken {
   readonly compound?: boolean;
 }
 
-const LETTER = String.raw`[a-zA-Z\p{L}\p{M}]`;
-const WORD = String.raw`\d*${LETTER}[\d\p{L}\p{M}]*`;
 const HOST = String.raw`[a-zA-Z\d]+(?:[-_.][a-zA-Z\d]+)*\.[a-zA-Z]{2,}(?![a-zA-Z\d])(?::\d+)?`;
-const FILE_STEP = String.raw`(?:\/(?:\.\.?(?=\/)|[.~]?\w[-\w]*)|\.\w[-\w]*)`;
+const FILE_STEP = String.raw`(?:\/(?:\.\.(?!\S)|\.\.?(?=\/)|[.~]?\w[-\w]*)|\.\w[-\w]*)`;
 
-/** The first that matches wins. */
-const RULES = (
-  [
-    ['tag', String.raw`<(?:\/?[a-zA-Z_:]|![dD]|\?x)(?:"[^"]*"|'[^']*'|[-\w\s#=/:.&?%~])*>|<!--[^]*?-->`],
-    ['entity', String.raw`&(?:[a-zA-Z_:][-\w:.]*|#\d+|#[xX][\da-fA-F]+);`],
-    ['protocol', String.raw`[a-zA-Z]+:\/\/`],
-    ['sfloat', String.raw`[-+]?\d+(?:\.\d+)?[eE][-+]?\d+`],
-    ['email', String.raw`[a-zA-Z\d]+(?:[-_.][a-zA-Z\d]+)*@${HOST}`],
-    ['version', String.raw`\d+(?:\.\d+){2,}`],
-    ['float', String.raw`[-+]?\d+\.\d+(?!\d|\.\d)`],
-    ['url', String.raw`(${HOST})(\/[!#-;=?-\[\]_a-z~]+)`],
-    ['host', HOST],
-    ['file', String.raw`(?:\d*[a-zA-Z][a-zA-Z\d]*|~[-\w]*|(?<!\S)\.\.?(?=\/)|(?=\/))${FILE_STEP}+`],
-    ['hword', `${WORD}(?:-${WORD})+`],
-    ['word', WORD],
-    ['int', String.raw`(?<!\p{L}-\w*\p{L}\w*)[-+]\d+(?!\d|\.\d)`],
-    ['uint', String.raw`\d+`],
-    ['blank', String.raw`[^][^-+&<\/\d\p{L}]*`],
-  ] as const
-).map(([type, pattern]) => ({ type, pattern: new RegExp(pattern, 'uy') }));
+/** The first that matches wins. `letters` are those beyond ASCII, as they stand in a character class. */
+function rulesFor(letters: string) {
+  const letter = `[a-zA-Z${letters}]`;
+  const word = String.raw`\d*${letter}[a-zA-Z\d${letters}]*`;
+  return (
+    [
+      [
+        'tag',
+        String.raw`<(?:\/?[a-zA-Z_:]|![dD]|\?x)(?:"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[-\w\s#=/:.&?%~])*>|<!--[^]*?-->`,
+      ],
+      ['entity', String.raw`&(?:[a-zA-Z_:][-\w:.]*|#\d+|#[xX][\da-fA-F]+);`],
+      ['protocol', String.raw`[a-zA-Z]+:\/\/`],
+      ['sfloat', String.raw`[-+]?\d+(?:\.\d+)?[eE][-+]?\d+`],
+      ['email', String.raw`[a-zA-Z\d]+(?:[-_.][a-zA-Z\d]+)*@${HOST}`],
+      ['version', String.raw`\d+(?:\.\d+){2,}`],
+      ['float', String.raw`[-+]?\d+\.\d+(?!\d|\.\d)`],
+      ['url', String.raw`(${HOST})(\/[!#-;=?-\[\]_a-z~]+)`],
+      ['host', HOST],
+      ['file', String.raw`(?:\d*[a-zA-Z][a-zA-Z\d]*|\d+(?=\/)|~[-\w]*|\.\.?(?=\/)|(?=\/))${FILE_STEP}+|~\w[-\w]*|\.\.(?![^\s/])`],
+      ['hword', `${word}(?:-${word})+`],
+      ['word', word],
+      ['int', String.raw`(?<!${letter}-\w*${letter}\w*)[-+]\d+(?!\d|\.\d)`],
+      ['uint', String.raw`\d+`],
+      ['blank', String.raw`[^][^-+&<\/\da-zA-Z${letters}]*`],
+    ] as const
+  ).map(([type, pattern]) => ({ type, pattern: new RegExp(pattern, 'uy') }));
+}
+
+const UNICODE_RULES = rulesFor(String.raw`\p{L}\p{M}`);
+const PLAIN_RULES = rulesFor(String.raw`\P{ASCII}`);
 
 function byCharacters(text: string, ascii: TokenType, letters: TokenType, digits: TokenType): SearchToken {
   return { type: /\d/.test(text) ? digits : /^[-a-zA-Z]+$/.test(text) ? ascii : letters, text };
@@ -97,9 +105,9 @@ function codeAfter(tag: string, rest: string): string {
   return name ? rest.split(new RegExp(`</${name}`, 'i'), 1)[0] : '';
 }
 
-export function* tokensOf(document: string): Iterable<SearchToken> {
+export function* tokensOf(document: string, hasPlainLocale: boolean): Iterable<SearchToken> {
   for (let position = 0; position < document.length; ) {
-    for (const { type, pattern } of RULES) {
+    for (const { type, pattern } of hasPlainLocale ? PLAIN_RULES : UNICODE_RULES) {
       pattern.lastIndex = position;
       const match = pattern.exec(document);
       if (!match) continue;

@@ -7,7 +7,7 @@ import { WEIGHT_LETTERS } from '../../types/text-search/lexeme-text.ts';
 import { type Lexeme, type TsVector, vectorOf } from '../../types/text-search/vector.ts';
 import { type FunctionFamily, returningSet } from '../implementation.ts';
 import { type Flavor, JSON_TEXT, JSON_TREE } from '../json/flavor.ts';
-import { configured, lexemesOf, type SearchContext } from './analysis.ts';
+import { configured, meaningsOf, type SearchContext } from './analysis.ts';
 
 /** One position stays free between texts, so that no phrase spans two. */
 export function vectorOfTexts({ analyze }: SearchContext, texts: Iterable<string>): TsVector {
@@ -15,9 +15,9 @@ export function vectorOfTexts({ analyze }: SearchContext, texts: Iterable<string
   let position = 0;
   for (const text of texts) {
     const before = lexemes.length;
-    for (const word of lexemesOf(analyze, text)) {
+    for (const { readings } of meaningsOf(analyze, text)) {
       position++;
-      if (word !== '') lexemes.push({ word, occurrences: [{ position, weight: 0 }] });
+      for (const word of readings.flat()) lexemes.push({ word, occurrences: [{ position, weight: 0 }] });
     }
     if (lexemes.length > before) position++;
   }

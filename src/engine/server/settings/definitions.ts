@@ -78,6 +78,7 @@ const EXTRA_SETTINGS: readonly SettingDefinition[] = [
   { name: 'plpgsql.extra_errors', initial: 'none', type: 'string', context: 'user', flags: UNLISTED },
   { name: 'pgparity.server_version', initial: SERVER_VERSION, type: 'string', context: 'user', flags: UNLISTED },
   { ...engineLimit('pgparity.query_memory_limit', 2 * 1024 * 1024, 64), context: 'user' },
+  { name: 'pgparity.text_search_directory', initial: '', type: 'string', context: 'postmaster', flags: HIDDEN },
   { name: 'pgparity.disabled_optimizer_steps', initial: '', type: 'string', context: 'user', flags: HIDDEN },
   { ...engineLimit('pgparity.query_memory_limit', 2 * 1024 * 1024, 64), context: 'user' },
   engineLimit('pgparity.max_message_size', 256 * 1024, 64),
