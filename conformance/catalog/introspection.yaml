@@ -167,3 +167,18 @@ cases:
       select pg_describe_object(classid, objid, 0) from pg_depend where deptype = 'e';
       drop index pg_class_oid_index;
       alter index pg_class_oid_index rename to other;
+
+  - name: what monitors call
+    steps: |
+      select pg_walfile_name('1/1000000'), pg_walfile_name_offset('FF/1ABCDEF0'), pg_split_walfile_name('ffffffFF00000001000000af');
+      select pg_split_walfile_name('x');
+      select timeline_id, redo_wal_file = pg_walfile_name(redo_lsn), pg_control_recovery() from pg_control_checkpoint();
+      select pg_control_version, system_identifier > 0 from pg_control_system();
+      select pg_stat_force_next_flush();
+      select xact_commit > 0, sessions > 0, pg_stat_get_db_xact_commit(datid) = xact_commit, pg_stat_get_db_deadlocks(datid)
+        from pg_stat_database where datname = current_database();
+      select pg_stat_get_db_xact_commit(99), pg_stat_get_db_stat_reset_time(99), pg_stat_get_wal_receiver();
+      select archived_count from pg_stat_get_archiver();
+      select type, name from pg_get_wait_events() where name = 'ClientRead';
+      select to_regtype(''), to_regtype('setof int');
+      select to_regtype('int x');

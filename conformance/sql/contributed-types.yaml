@@ -59,3 +59,24 @@ cases:
       select * from crosstab2('select shop, month, amount::text from sales order by 1, 2');
       create extension pg_stat_statements;
       drop extension pg_stat_statements;
+
+  - name: boolean queries, tree walks, sounds and armor
+    steps: |
+      create extension ltree;
+      create extension intarray;
+      select '!(a|b*@%)&(c|d)'::ltxtquery, 'a.Bc_d'::ltree @ 'a&bc%@', '{a,b.c}'::ltree[] ?@ 'b & !a';
+      select '!!1|(2|-3)&4'::query_int, '{1,2}'::int[] @@ '1&!3', '2|5'::query_int ~~ '{1}';
+      select 'a b'::ltxtquery;
+      select '1&'::query_int;
+      create extension tablefunc;
+      create table tree (k, p, pos) as values (1, null, 0), (2, 1, 1), (3, 1, 0), (4, 2, 0), (8, 9, 0), (9, 8, 0);
+      select * from connectby('tree', 'k', 'p', 'pos', '1', 0, '/') t(k int, p int, depth int, branch text, n int);
+      select * from connectby('tree', 'k', 'p', '8', 1) t(k int, p int, depth int);
+      select * from connectby('tree', 'k', 'p', '8', 0) t(k int, p int, depth int);
+      select * from connectby('tree', 'k', 'p', '1', 0) t(k int, p int);
+      select count(*), round(avg(x)), round(stddev(x)) from normal_rand(5000, 10, 2) x;
+      create extension fuzzystrmatch;
+      select w, metaphone(w, 4) from unnest('{Thompson,knight,Xavier,science,judge,daughter,signed,mission,bigger}'::text[]) w;
+      create extension pgcrypto;
+      select armor(repeat('a', 70)::bytea, '{a}', '{b c}'), dearmor(armor('abc')), pgp_armor_headers(armor('', '{k}', '{v}'));
+      select dearmor(replace(armor('abc'), 'YWJj', 'YWJk'));

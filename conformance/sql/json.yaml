@@ -85,3 +85,8 @@ cases:
       select json_value('1', '$' empty array on error);
       select json_array(1 format json);
       select 1 is json;
+
+  - name: defaults of query functions
+    steps: |
+      select json_value('1', '$' returning bit(3) default 1 on error);
+      select json_value('1', '$.a' returning text default 'a' collate "C" on empty);

@@ -1,5 +1,6 @@
 import { PgError } from '../errors.ts';
 import type { FunctionFamily } from '../functions/implementation.ts';
+import { metaphone } from './metaphone.ts';
 
 const MAXIMUM_LENGTH = 255;
 /** By letter, from A. */
@@ -37,6 +38,7 @@ export const fuzzyMatchFunctions: FunctionFamily = {
   // Beyond the limit, any result above it is allowed, so the true one serves.
   levenshtein_less_equal: (source: string, target: string) => levenshtein(source, target),
   levenshtein_less_equal_with_costs: levenshtein,
+  metaphone,
   soundex,
   difference(left: string, right: string) {
     const [first, second] = [soundex(left), soundex(right)];

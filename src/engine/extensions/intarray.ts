@@ -1,8 +1,11 @@
 /** The functions of intarray, which takes arrays of integers for lists or for sets. */
+
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { FunctionFamily } from '../functions/implementation.ts';
+import type { TypeFamily } from '../types/behaviour.ts';
 import { type ArrayValue, listToArray } from '../types/datum.ts';
+import { type BooleanQuery, formatBooleanQuery, parseBooleanQuery, satisfies } from './boolean-query.ts';
 
 type List = readonly number[];
 
@@ -40,7 +43,30 @@ function subarray(array: ArrayValue, start: number, length = 0): ArrayValue {
   return arrayOf(list.slice(Math.max(first, 0), Math.max(end, 0)));
 }
 
+const readInteger = (token: string) =>
+  /^-?\d+$/.test(token) && Number(token) === (Number(token) | 0) ? `${Number(token)}` : undefined;
+
+function matches(array: ArrayValue, query: BooleanQuery): boolean {
+  const list = listOf(array);
+  return satisfies(query, (operand) => list.includes(Number(operand)));
+}
+
+function noBinaryForm(): never {
+  throw new PgError('undefined_function', 'no binary function available for type query_int');
+}
+
+export const intarrayTypes: TypeFamily = {
+  query_int: {
+    parse: (text) => parseBooleanQuery(text, readInteger),
+    format: (query: BooleanQuery) => formatBooleanQuery(query),
+    receive: noBinaryForm,
+    send: noBinaryForm,
+  },
+};
+
 export const intarrayFunctions: FunctionFamily = {
+  boolop: matches,
+  rboolop: (query: BooleanQuery, array: ArrayValue) => matches(array, query),
   _int_contains: contains,
   _int_contained: (part: ArrayValue, whole: ArrayValue) => contains(whole, part),
   _int_overlap: (left: ArrayValue, right: ArrayValue) => among(left, right, true).length > 0,

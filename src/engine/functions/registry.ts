@@ -1,6 +1,7 @@
 import { eventTriggerFunctions } from '../ddl/event-trigger/functions.ts';
 import { btreeGistFunctions } from '../extensions/btree-gist.ts';
 import { citextFunctions } from '../extensions/citext/functions.ts';
+import { connectbyFunctions } from '../extensions/connectby.ts';
 import { crosstabFunctions } from '../extensions/crosstab.ts';
 import { fuzzyMatchFunctions } from '../extensions/fuzzystrmatch.ts';
 import { hstoreFunctions } from '../extensions/hstore/functions.ts';
@@ -55,9 +56,11 @@ import { recordFunctions } from './record.ts';
 import { regexFunctions } from './regex/regex-functions.ts';
 import { sequenceFunctions } from './sequence.ts';
 import { byteSizeFunctions } from './system/byte-sizes.ts';
+import { controlDataFunctions } from './system/control-data.ts';
 import { identifierFunctions } from './system/identifiers.ts';
 import { indexUpkeepFunctions } from './system/index-upkeep.ts';
 import { typeInspectionFunctions } from './system/type-inspection.ts';
+import { viewReaders } from './system/view-readers.ts';
 import { conversionFunctions } from './text/conversion.ts';
 import { formattingFunctions } from './text/formatting.ts';
 import { likeFunctions } from './text/like.ts';
@@ -78,6 +81,8 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   catalogFunctions,
   circleFunctions,
   citextFunctions,
+  connectbyFunctions,
+  controlDataFunctions,
   conversionFunctions,
   crosstabFunctions,
   datetimeFunctions,
@@ -131,6 +136,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   uuidFunctions,
   uuidOsspFunctions,
   vectorFunctions,
+  viewReaders,
   xmlFunctions,
 ];
 

@@ -42,8 +42,16 @@ export interface LockStatus {
   readonly granted: boolean;
 }
 
+/** Since the server started, or since pg_stat_reset. */
+export interface DatabaseCounters {
+  commits: number;
+  rollbacks: number;
+  sessions: number;
+}
+
 export interface ClusterAccess {
   readonly started: number;
+  counters(database: Oid): DatabaseCounters | undefined;
   sessions(): SessionActivity[];
   locks(): LockStatus[];
   /** The committed schemas of the other databases, only to be read. */

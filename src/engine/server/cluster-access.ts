@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PgError } from '../errors.ts';
-import type { ClusterAccess, LockStatus, SessionActivity } from '../runtime/cluster.ts';
+import type { ClusterAccess, DatabaseCounters, LockStatus, SessionActivity } from '../runtime/cluster.ts';
 import type { Task } from '../runtime/task.ts';
 import { Catalog } from '../schema/catalog.ts';
 import { hasPrivilegesOf, isSuperuser } from '../schema/privileges.ts';
@@ -36,6 +36,10 @@ export class SessionClusterAccess implements ClusterAccess {
 
   get started(): number {
     return this.cluster.started;
+  }
+
+  counters(database: Oid): DatabaseCounters | undefined {
+    return this.cluster.databases.get(database)?.counters;
   }
 
   sessions(): SessionActivity[] {

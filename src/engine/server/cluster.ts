@@ -1,4 +1,5 @@
 import type { Journal } from '../durability/journal-contract.ts';
+import type { DatabaseCounters } from '../runtime/cluster.ts';
 import { CatalogLayer } from '../schema/catalog-layer.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Chunk, RemoteObject } from '../storage/chunk.ts';
@@ -19,6 +20,7 @@ export interface DatabaseState {
   readonly catalog: CatalogLayer;
   readonly stores: DatabaseStores;
   readonly locks: LockTable;
+  readonly counters: DatabaseCounters;
 }
 
 /** All that the sessions of one server share. */
@@ -81,7 +83,8 @@ export class Cluster implements Concurrency {
   }
 
   private addDatabase(oid: Oid, stores: DatabaseStores): DatabaseState {
-    const database = { oid, catalog: new CatalogLayer(), stores, locks: new LockTable(oid) };
+    const counters = { commits: 0, rollbacks: 0, sessions: 0 };
+    const database = { oid, catalog: new CatalogLayer(), stores, locks: new LockTable(oid), counters };
     this.databases.set(oid, database);
     return database;
   }

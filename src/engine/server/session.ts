@@ -1,6 +1,7 @@
 import { PgError } from '../errors.ts';
 import type { Implementation } from '../functions/implementation.ts';
 import { routineImplementation } from '../routines/implementation.ts';
+import type { DatabaseCounters } from '../runtime/cluster.ts';
 import { builtinCall } from '../runtime/immediate-call.ts';
 import type { CopyChannel, Notice, Session } from '../runtime/session.ts';
 import type { StatementSource } from '../runtime/statement.ts';
@@ -62,6 +63,7 @@ export class ServerSession implements Session, TransactionHost {
   readonly settings: SessionSettings;
   readonly waiter: Waiter;
   readonly cluster: SessionClusterAccess;
+  readonly counters: DatabaseCounters;
   readonly pin = new ViewPin();
   readonly control = new TransactionControl(this);
   readonly cursors = new PortalTable(this);
@@ -100,6 +102,8 @@ export class ServerSession implements Session, TransactionHost {
     });
     this.stores = state.stores;
     this.locks = state.locks;
+    this.counters = state.counters;
+    this.counters.sessions++;
     this.storage = new SessionStorage(this, state.stores, server);
     this.settings = new SessionSettings(this, (setting) => this.follow(setting));
     this.waiter = new Waiter(this.processId, this.settings);

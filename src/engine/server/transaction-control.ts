@@ -211,6 +211,8 @@ export class TransactionControl {
     this.mustCommitNow = false;
     this.copiedDatabase = undefined;
     if (this.timer) clearTimeout(this.timer);
+    if (committed) this.session.counters.commits++;
+    else this.session.counters.rollbacks++;
     this.session.cursors.endTransaction(committed);
     this.session.storage.endTransaction();
   }

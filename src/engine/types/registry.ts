@@ -1,6 +1,7 @@
 import { unsupported } from '../errors.ts';
 import { citextTypes } from '../extensions/citext/citext-type.ts';
 import { hstoreTypes } from '../extensions/hstore/hstore-type.ts';
+import { intarrayTypes } from '../extensions/intarray.ts';
 import { ltreeTypes } from '../extensions/ltree/ltree-types.ts';
 import { vectorTypes } from '../extensions/vector/vector-type.ts';
 import type { Session } from '../runtime/session.ts';
@@ -49,6 +50,7 @@ const FAMILIES: readonly TypeFamily[] = [
   integerTypes,
   jsonTypes,
   locationTypes,
+  intarrayTypes,
   ltreeTypes,
   macAddressTypes,
   moneyTypes,

@@ -47,13 +47,17 @@ function bindDefault(scope: Scope, node: Node | undefined, returning: Typed): Ex
   if (findExpression(value, ({ kind }) => kind === 'column'))
     throw refuse('DEFAULT expression must not contain column references');
   if (findExpression(value, isSetCall)) throw refuse('DEFAULT expression must not return a set');
+  if (value.collation && returning.collation && value.collation !== returning.collation)
+    throw new PgError('collation_mismatch', 'collation of DEFAULT expression conflicts with RETURNING clause', {
+      location,
+    });
   const { type, typmod } = baseTypeAndModifier(scope.catalog, returning.type, returning.typmod);
   const converted = coerce(
     scope.session,
     value,
     type,
     typmod,
-    scope.catalog.get('type', type).category === 'S' ? 'assignment' : 'explicit',
+    'SV'.includes(scope.catalog.get('type', type).category) ? 'assignment' : 'explicit',
   );
   if (converted) return converted;
   const [from, to] = [value.type, returning.type].map((oid) => formatType(scope.session, oid));

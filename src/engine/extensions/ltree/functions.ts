@@ -2,7 +2,7 @@ import { PgError } from '../../errors.ts';
 import { comparisonFunctions } from '../../functions/derived.ts';
 import type { FunctionFamily } from '../../functions/implementation.ts';
 import type { ArrayValue } from '../../types/datum.ts';
-import { comparePaths, labelsOf, matchesPattern, parsePath } from './ltree-types.ts';
+import { comparePaths, labelsOf, matchesPattern, matchesWords, parsePath } from './ltree-types.ts';
 
 const isAncestor = (ancestor: string, path: string) => ancestor === '' || `${path}.`.startsWith(`${ancestor}.`);
 const isDescendant = (path: string, ancestor: string) => isAncestor(ancestor, path);
@@ -63,6 +63,9 @@ export const ltreeFunctions: FunctionFamily = {
   ...overArray(['_ltree_risparent', '_ltree_r_risparent', '_ltree_extract_risparent'], isDescendant),
   ...overArray(['_ltq_regex', '_ltq_rregex', '_ltq_extract_regex'], matchesPattern),
   ...overArray(['_lt_q_regex', '_lt_q_rregex'], matchesAny),
+  ...overArray(['_ltxtq_exec', '_ltxtq_rexec', '_ltxtq_extract_exec'], matchesWords),
+  ltxtq_exec: matchesWords,
+  ltxtq_rexec: (query: string, path: string) => matchesWords(path, query),
   ltree_isparent: isAncestor,
   ltree_risparent: isDescendant,
   ltq_regex: matchesPattern,

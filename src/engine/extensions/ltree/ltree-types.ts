@@ -1,8 +1,10 @@
-/** Paths of labels, and the patterns that match them. Both are held as their text. */
+/** Paths of labels, and the patterns that match them. All are held as their text. */
+
 import { PgError } from '../../errors.ts';
 import type { TypeBehaviour, TypeFamily } from '../../types/behaviour.ts';
 import { invalidBinary } from '../../types/part.ts';
 import { compareCodePoints, decodeUtf8 } from '../../types/text/characters.ts';
+import { formatBooleanQuery, parseBooleanQuery, satisfies } from '../boolean-query.ts';
 
 const BINARY_VERSION = 1;
 const LABEL = String.raw`[-\w\p{L}]+`;
@@ -40,8 +42,9 @@ function readStep(text: string): Step {
 
 const wordOf = (variant: string): string => variant.replace(/[@*%]/g, '');
 
+const tidy = (variant: string) => wordOf(variant) + [...'%@*'].filter((mark) => variant.includes(mark)).join('');
+
 function formatStep({ negated, variants, least, most }: Step): string {
-  const tidy = (variant: string) => wordOf(variant) + [...'%@*'].filter((mark) => variant.includes(mark)).join('');
   const isUsual = variants.length > 0 ? least === 1 && most === 1 : least === 0 && most === Infinity;
   const count = least === most ? least : `${least || ''},${most === Infinity ? '' : most}`;
   return `${negated ? '!' : ''}${variants.map(tidy).join('|') || '*'}${isUsual ? '' : `{${count}}`}`;
@@ -76,6 +79,14 @@ export function matchesPattern(path: string, pattern: string): boolean {
   return reached.has(labels.length);
 }
 
+const WORD = new RegExp(`^${VARIANT}$`, 'u');
+
+const readWordQuery = (text: string) =>
+  parseBooleanQuery(text, (token) => (WORD.test(token) ? tidy(token) : undefined));
+
+export const matchesWords = (path: string, query: string): boolean =>
+  satisfies(readWordQuery(query), (variant) => labelsOf(path).some((label) => matchesVariant(label, variant)));
+
 const versionedText = (parse: (text: string) => string): TypeBehaviour<string> => ({
   parse,
   format: (value) => value,
@@ -88,5 +99,6 @@ const versionedText = (parse: (text: string) => string): TypeBehaviour<string> =
 
 export const ltreeTypes: TypeFamily = {
   ltree: { ...versionedText(parsePath), compare: comparePaths, hashKey: (path: string) => path },
+  ltxtquery: versionedText((text) => formatBooleanQuery(readWordQuery(text))),
   lquery: versionedText((text) => text.split('.').map(readStep).map(formatStep).join('.')),
 };

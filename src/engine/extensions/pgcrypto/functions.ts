@@ -11,6 +11,7 @@ import { PgError, unsupported } from '../../errors.ts';
 import type { FunctionFamily } from '../../functions/implementation.ts';
 import { asBuffer } from '../../types/binary-form.ts';
 import { decodeUtf8 } from '../../types/text/characters.ts';
+import { armorFunctions } from './armor.ts';
 import { cryptoError, decryptMessage, encryptMessage } from './openpgp.ts';
 import { generateSalt, hashPassword } from './passwords.ts';
 
@@ -58,6 +59,7 @@ const cipherFunctions = (direction: 'encrypt' | 'decrypt'): FunctionFamily => ({
 });
 
 export const pgcryptoFunctions: FunctionFamily = {
+  ...armorFunctions,
   pg_digest: (data: string | Uint8Array, algorithm: string) => createHash(hashNamed(algorithm)).update(data).digest(),
   pg_hmac: (data: string | Uint8Array, key: string | Uint8Array, algorithm: string) =>
     createHmac(hashNamed(algorithm), key).update(data).digest(),

@@ -11,7 +11,7 @@ import {
   numericOf,
   subtractNumerics,
 } from '../../types/numbers/numeric.ts';
-import { atSite, type Callable, type FunctionFamily, type Implementation } from '../implementation.ts';
+import { atSite, type Callable, type FunctionFamily, type Implementation, returningSet } from '../implementation.ts';
 import { log, sin } from './elementary.ts';
 import { bitLength } from './fixed-point.ts';
 
@@ -37,6 +37,11 @@ class RandomSource {
 
   fraction(): number {
     return this.seeded ? Number(this.next() >> 12n) / 2 ** 52 : Math.random();
+  }
+
+  normal(mean: number, deviation: number): number {
+    const radius = Math.sqrt(-2 * log(1 - this.fraction()));
+    return deviation * (radius * sin(2 * Math.PI * (1 - this.fraction()))) + mean;
   }
 
   /** From 0 to `limit` inclusive, which must fit in 64 bits. */
@@ -105,10 +110,16 @@ export const randomFunctions: FunctionFamily = {
     if (digits < 0) throw reversedBounds();
     return addNumerics(low, numericOf(toInt64(decimalUpTo(source, BigInt(digits), scale)), scale));
   }),
-  random_normal: drawing((source) => (mean: number, deviation: number) => {
-    const radius = Math.sqrt(-2 * log(1 - source.fraction()));
-    return deviation * (radius * sin(2 * Math.PI * (1 - source.fraction()))) + mean;
-  }),
+  random_normal: drawing((source) => (mean: number, deviation: number) => source.normal(mean, deviation)),
+  // Of the extension tablefunc.
+  normal_rand: returningSet(
+    () =>
+      function* (count: number, mean: number, deviation: number) {
+        if (count < 0) throw invalid('number of rows cannot be negative');
+        const source = new RandomSource();
+        for (let drawn = 0; drawn < count; drawn++) yield source.normal(mean, deviation);
+      },
+  ),
   setseed: drawing((source) => (seed: number) => {
     if (!(Math.abs(seed) <= 1))
       throw invalid(`setseed parameter ${formatSignificant(seed, 6)} is out of allowed range [-1,1]`);

@@ -34,6 +34,7 @@ const HARD_NAME_ERRORS = [
 
 /** A name that cannot even be looked up is still an error, and so is one raised by a function in a domain's check. */
 function isSoft(error: PgError, readsName: boolean): boolean {
+  if (readsName && error.message.startsWith('invalid type name')) return true;
   if (readsName) return !HARD_NAME_ERRORS.some((condition) => error.is(condition));
   return !error.is('raise_exception') && !error.is('division_by_zero') && !error.message.endsWith(' is not supported');
 }
@@ -55,7 +56,7 @@ const nameLookup = (read: (session: Session, text: string) => Datum): Implementa
 
 function inputError(session: Session, text: string, typeName: string): PgError | undefined {
   const { type, typmod } = typeNamed(session, typeName);
-  const readsName = REG_TYPES.some((name) => TYPE[name] === type);
+  const readsName = [...REG_TYPES, 'regconfig' as const, 'regdictionary' as const].some((name) => TYPE[name] === type);
   const result = attempt(readsName, () => domainCheck(session, type)(behaviourOf(session, type).parse(text, typmod)));
   return result instanceof PgError ? result : undefined;
 }

@@ -91,7 +91,10 @@ export const activityFunctions: FunctionFamily = {
   pg_stat_get_last_autoanalyze_time: () => null,
   pg_stat_get_last_autovacuum_time: () => null,
   pg_stat_get_snapshot_timestamp: () => null,
-  pg_stat_reset: withSession((session) => resetCounters(session, session.catalog.userObjects('relation'))),
+  pg_stat_reset: withSession((session) => {
+    Object.assign(session.cluster.counters(session.database) ?? {}, { commits: 0, rollbacks: 0, sessions: 0 });
+    return resetCounters(session, session.catalog.userObjects('relation'));
+  }),
   pg_stat_reset_single_table_counters: withSession((session, oid: Oid) =>
     resetCounters(session, [session.catalog.find('relation', oid)]),
   ),

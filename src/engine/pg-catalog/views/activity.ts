@@ -134,6 +134,9 @@ const pg_stat_database = counterView<{ readonly oid: Oid }>(
   {
     ...DATABASE_NAMES,
     numbackends: ({ oid }, { cluster }) => cluster.sessions().filter(({ database }) => database === oid).length,
+    xact_commit: ({ oid }, { cluster }) => cluster.counters(oid)?.commits ?? 0,
+    xact_rollback: ({ oid }, { cluster }) => cluster.counters(oid)?.rollbacks ?? 0,
+    sessions: ({ oid }, { cluster }) => cluster.counters(oid)?.sessions ?? 0,
     tup_returned: overTables(rowsRead),
     tup_inserted: overTables(TABLE_COUNTERS.n_tup_ins),
     tup_updated: overTables(TABLE_COUNTERS.n_tup_upd),

@@ -35,7 +35,8 @@ function parseTypeName(text: string) {
     const target = targetList.length === 1 && 'ResTarget' in targetList[0] ? targetList[0].ResTarget : {};
     const cast = target.val && !target.name && 'TypeCast' in target.val ? target.val.TypeCast : {};
     const alone = others.length === 0 && Object.keys(clauses).length === 0 && cast.arg && 'A_Const' in cast.arg;
-    if (!alone || !cast.typeName || cast.typeName.setof) throw invalid;
+    if (first && !alone) throw new PgError('syntax_error', 'syntax error', { where: invalid.message });
+    if (!cast.typeName || cast.typeName.setof) throw invalid;
     return { ...cast.typeName, location: undefined };
   } catch (error) {
     throw error instanceof SqlSyntaxError
