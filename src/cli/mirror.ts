@@ -11,7 +11,8 @@ export function addMirrorCommand(program: Command): void {
     .description('serve live clients from the reference, and compare the candidate alongside')
     .argument('[command...]', 'after --, a client to run; without one, mirror until Ctrl-C')
     .option('--listen <host:port>', 'where clients connect; port 0 is any free one', '127.0.0.1:0')
-    .option('--out <folder>', 'write the reports at the end');
+    .option('--out <folder>', 'write the reports at the end')
+    .showHelpAfterError('For example: pgparity mirror -- psql -f app.sql');
   withComparisonFlags(command).action(mirror);
 }
 

@@ -39,6 +39,7 @@ export function addRecordCommand(program: Command): void {
     .option('--tls', 'offer TLS to clients, with a self-signed certificate')
     .option('--tls-cert <file>', 'offer TLS to clients with this certificate')
     .option('--tls-key <file>', "the certificate's key")
+    .showHelpAfterError('For example: pgparity record --upstream postgres --out app.jsonl -- psql -f app.sql')
     .action(record);
 }
 

@@ -25,6 +25,7 @@ export function addRunCommand(program: Command): void {
     .option('--label <name>', "the candidate's name in reports")
     .option('--jobs <n>', 'sessions to run at once (default: 1)', number)
     .option('--shard <i/n>', 'run the i-th of n shares of the sessions')
+    .addHelpText('after', 'The exit status is 0 if the gate holds, 1 if not, and 2 if the run could not be made.')
     .action((paths, flags) => untilInterrupted((signal) => runAndPrint(paths, flags, signal)));
 }
 
@@ -50,6 +51,9 @@ async function runAndPrint(
       },
     },
   ).finally(() => showProgress(''));
-  process.stdout.write(`\n${terminal.summary(report)}Report: ${join(out, 'report.html')}\n`);
+  process.stdout.write(`\n${terminal.summary(report)}`);
+  if (report.sessions.length === 0) console.log('No session is left after --name, --tag, --client and --shard.');
+  else if (updateBaseline && report.gate.baseline) console.log(`Baseline: ${report.gate.baseline.file}`);
+  console.log(`Report: ${join(out, 'report.html')}`);
   process.exitCode = report.gate.holds ? 0 : 1;
 }

@@ -33,7 +33,7 @@ export function withComparisonFlags(command: Command): Command {
     .option('--allow-cluster-changes', 'send statements about roles, databases and files to URL targets too')
     .addHelpText(
       'after',
-      '\nA target is a postgres:// URL, postgres (embedded), engine, docker:IMAGE, or exec:COMMAND with {port}.',
+      '\nA target is a postgres:// URL, postgres (embedded), engine, docker:IMAGE, or exec:COMMAND with {port}.\nWhat a URL leaves out comes from the PG* variables, as for psql.',
     );
 }
 

@@ -19,6 +19,7 @@ export interface SessionText {
 }
 
 const NUMBER = /^-?[\d.]+(e[+-]?\d+)?$/;
+const DEFINES_SETTING = /^(name|unit|vartype|context)$/;
 const COLUMN_VERSION = /\bpg_attver=\d+, ?|(, ?)?\bpg_attver=\d+/g;
 
 function relationsOf(tree: unknown): string[] {
@@ -83,6 +84,9 @@ function columnsHolding(detail: Detail, { node, text }: Query, names: readonly s
   const holds = (value: Node | undefined): boolean => {
     // pg_get_expr turns a tree into SQL, which is no detail.
     if (value && 'FuncCall' in value && lastName(value.FuncCall.funcname) === 'pg_get_expr') return false;
+    // Nor is the number of rows that have one.
+    if (value && 'FuncCall' in value && lastName(value.FuncCall.funcname) === 'count' && !value.FuncCall.agg_distinct)
+      return false;
     if (value && 'ColumnRef' in value) return isDetailName(lastName(value.ColumnRef.fields));
     if (value && 'FuncCall' in value && isDetailCall(value.FuncCall)) return true;
     if (value && 'SubLink' in value) return outputTargets(value.SubLink.subselect).some(({ val }) => holds(val));
@@ -145,7 +149,8 @@ export function columnRules(
     for (const column of [...columnsHolding(detail, query, names), ...prose]) rules[column].push(ruleOf(detail, text));
   }
   if (showsAll || relationsOf(node).includes('pg_settings'))
-    for (const each of rules) each.push(settingRule(node, names, details, text));
+    for (const [column, each] of rules.entries())
+      if (!DEFINES_SETTING.test(names[column])) each.push(settingRule(node, names, details, text));
   const targets = outputTargets(node);
   for (const [column, name] of names.entries()) {
     // Behind a `*`, a column is known only by its name.

@@ -73,7 +73,7 @@ export class SessionContext implements SessionText {
     this.usesRandom ||= RANDOM.test(sql);
     if (!WRITES_TEXT.test(sql)) return;
     if (this.#written.length < MAX_KEPT_TEXT) this.#written += sql;
-    const planFunction = PLAN_FUNCTION.exec(sql)?.[1];
+    const planFunction = PLAN_FUNCTION.exec(sql.replace(/--.*/g, ''))?.[1];
     if (planFunction) this.planFunctions.add(planFunction.toLowerCase());
   }
 

@@ -22,8 +22,9 @@ function isUnsorted(input: unknown): boolean {
   return findNodes(input, 'RangeVar').length > 0 && findNodes(input, 'SortBy').length === 0;
 }
 
-function joinedBy(delimiter: Node | undefined): List {
-  return { delimiter: findNodes(delimiter, 'A_Const')[0]?.sval?.sval ?? '' };
+function joinedBy(node: Node | undefined): List | undefined {
+  const delimiter = nodeAs(nodeAs(node, 'TypeCast')?.arg ?? node, 'A_Const');
+  return delimiter && { delimiter: delimiter.sval?.sval ?? '' };
 }
 
 /** The subqueries that a SELECT reads, at its top level. */

@@ -82,10 +82,9 @@ export class TerminalReport {
   #scores(title: string, scores: Readonly<Record<string, Score>>): string[] {
     return this.#table(
       title,
-      Object.entries(scores).map(([name, each]) => [
-        `${each.score.toFixed(2)}%`,
-        `${name} (${each.match} of ${scoredSteps(each)})`,
-      ]),
+      Object.entries(scores)
+        .filter(([, each]) => scoredSteps(each) > 0)
+        .map(([name, each]) => [`${each.score.toFixed(2)}%`, `${name} (${each.match} of ${scoredSteps(each)})`]),
     );
   }
 

@@ -16,6 +16,8 @@ type Path = readonly (string | number)[];
 /** Each case of a suite is a session. */
 export async function readSuite(file: string, id: string): Promise<Session[]> {
   const yaml = await YamlFile.read(file);
+  if (yaml.document.has('sessions'))
+    throw yaml.errorAt([], 'this is a baseline, not a suite; give it with --baseline, or name it baseline.yaml');
   keepTextAsWritten(yaml);
   const suite = yaml.parse(suiteSchema);
   const sessions = new Map<string, Session>();

@@ -67,6 +67,22 @@ t.test('the recipe for GitHub Actions works, and shards merge to the report of o
   t.match(await cli('report', 'whole', 'parity-report'), { status: 0, stdout: /Overall +66.66% +66.66%/ });
 });
 
+t.test('a slip on the command line is pointed out', async (t) => {
+  const filtered = await cli(
+    'run',
+    file('any.sql', 'select 1'),
+    '--tag',
+    'absent',
+    '--reference',
+    postgres.url,
+    '--candidate',
+    postgres.url,
+  );
+  t.match(filtered, { status: 1, stdout: 'No session is left after' });
+  const undivided = await cli('record', '--upstream', postgres.url, '--out', 'a.jsonl', 'psql', '-l');
+  t.match(undivided, { status: 2, stderr: /unknown option '-l'.* -- psql/s });
+});
+
 t.test('a run that cannot be made ends with one message and status 2', async (t) => {
   file('one.sql', 'select 1');
   file('bad.yaml', 'ignore:\n  - sql: x\n');

@@ -121,6 +121,7 @@ t.test('bad input names its cause and its line', async (t) => {
     ['a.yaml', `\`\`\`yaml\n${suite('a')}\`\`\``, /a.yaml:1: remove the Markdown fence/],
     ['a.yaml', `tags:\u00a0[a]\n${suite('a')}`, /a.yaml:1: .*no-break space/],
     ['a.sql', 'PGDMP\x01\x0e\0', /a pg_dump archive; pg_restore/],
+    ['a.yaml', 'version: 1\nsessions: {}', /a.yaml:1: this is a baseline/],
     ['a.txt', '', /is not a capture/],
   ];
   for (const [name, content, message] of faults)
