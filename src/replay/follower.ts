@@ -4,6 +4,7 @@ import { sqlstateOf } from '../suite/session.ts';
 import type { Scratch, Stage } from '../target/stage.ts';
 import { UserError } from '../user-error.ts';
 import type { Exchange } from './channel.ts';
+import { ClusterStatements } from './cluster-statements.ts';
 import { Identities } from './identities.ts';
 import { cancelUntilAnswered, UNDER_WAY_MS } from './leader.ts';
 import { learnIdentities } from './learn-identities.ts';
@@ -81,7 +82,7 @@ export async function follow(leader: Transcript, stage: Stage, options: FollowOp
     const follower = new Follower(leader, scratch, setbacks, options);
     const isWhole = await follower.play(stage).finally(() => follower.player.close());
     if (!isWhole || setbacks.lost.size > 0) await stage.revive();
-    await stage.dropScratch(scratch, follower.clusterStatements);
+    await stage.dropScratch(scratch, follower.clusterStatements.all);
     if (isWhole) return follower.transcript;
     follower.transcript.dispose();
   }
@@ -114,7 +115,7 @@ interface InFlight {
 class Follower {
   readonly player: Player;
   readonly transcript: Transcript;
-  readonly clusterStatements: string[] = [];
+  readonly clusterStatements = new ClusterStatements();
   readonly #statements = new StatementTracker();
   readonly #identities: Identities;
   readonly #inFlight = new Map<number, InFlight>();
@@ -162,7 +163,7 @@ class Follower {
       return;
     }
     if (this.options.probes) await this.#probe(send);
-    if (send.reachesCluster) this.clusterStatements.push(send.sql);
+    this.clusterStatements.sent(send);
     const { messages, staleFrom } = sentBack ? this.#rewrite(requests, send) : { ...send, staleFrom: undefined };
     const exchange = await this.player.start(send, messages);
     if (pause === 'blocked') await this.player.watch(connection, exchange, REACH_WAIT_MS);
@@ -222,6 +223,7 @@ class Follower {
     const answer = exchange
       ? await this.#await(send.connection, exchange, expected)
       : (this.setbacks.lost.get(index) ?? unsent(index, 'the server kept hanging'));
+    this.clusterStatements.answered(send, answer);
     if (send.sentBack) learnIdentities(this.#identities, send, requests, expected.messages, answer.messages);
     const isPlain = staleFrom === undefined && !isEarly && !answer.loss && !expected.loss;
     if (!isPlain || !sameMessages(expected.messages, answer.messages))

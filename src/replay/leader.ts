@@ -68,7 +68,7 @@ export async function lead(
   } finally {
     await player.close();
     transcript.end({ surplus: player.surplus, probed: new Map() });
-    await stage.dropScratch(scratch, adapter.clusterStatements);
+    await stage.dropScratch(scratch, adapter.clusterStatements.all);
   }
 }
 

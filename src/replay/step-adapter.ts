@@ -1,6 +1,7 @@
 import { type Login, type Step, sqlstateOf } from '../suite/session.ts';
 import type { Surroundings } from '../target/stage.ts';
 import { clusterReach, REACHING_FUNCTION_OIDS } from './cluster-guard.ts';
+import { ClusterStatements } from './cluster-statements.ts';
 import { Identities } from './identities.ts';
 import { learnIdentities } from './learn-identities.ts';
 import type { Answer, Send } from './moves.ts';
@@ -21,7 +22,7 @@ const DEFINES = /\b(create|alter|drop)\s/i;
 
 /** Fits a session's steps to the reference: its names and identities, and what it is allowed to do there. */
 export class StepAdapter {
-  readonly clusterStatements: string[] = [];
+  readonly clusterStatements = new ClusterStatements();
   readonly #statements = new StatementTracker();
   readonly #identities: Identities;
   readonly #refused = new WeakMap<Prepared, string>();
@@ -56,7 +57,6 @@ export class StepAdapter {
     const reached = this.#reached(requests, rewritten);
     const skip = step.skip ?? this.#reasonToSkip(step, reached, rewritten);
     const reachesCluster = (reached !== undefined && skip === undefined) || undefined;
-    if (reachesCluster) this.clusterStatements.push(sql);
     const sentBack = this.#isRecorded ? (rewritten.sentBack ?? []) : undefined;
     const { messages } = rewritten;
     const send: Send = {
@@ -75,11 +75,13 @@ export class StepAdapter {
       sentBack,
       reachesCluster,
     };
+    this.clusterStatements.sent(send);
     return { send, requests, rewritten };
   }
 
   /** Learns from the reference's answer, and marks one that cannot serve as a standard. */
   digest({ recorded, role }: Step, { send, requests, rewritten }: Adapted, answer: Answer): Answer {
+    this.clusterStatements.answered(send, answer);
     const failed = sqlstateOf(answer.messages) !== undefined;
     if (!failed && role === 'step') this.#hasDefinitions ||= DEFINES.test(send.sql);
     if (!failed && send.reachesCluster) {

@@ -55,6 +55,8 @@ export class Stage {
   #hasWorked = false;
   #isClosed = false;
   #creating: Promise<unknown> | undefined;
+  /** Open only between two plays, where no session can see it. A login costs as much as a short play. */
+  #spareAdmin: AdminConnection | undefined;
   readonly #live = new Set<string>();
 
   private constructor(
@@ -132,7 +134,7 @@ export class Stage {
       if (clusterStatements.length === 0) return isGone;
       return (await undoClusterChanges(admin, surroundings, clusterStatements, this.isShared)) && isGone;
     };
-    const isClean = await AdminConnection.use(this.address, clearUp).catch(() => false);
+    const isClean = await this.#withAdmin(clearUp, this.target.kind === 'postgres').catch(() => false);
     if (!isClean && !this.isShared) await this.#renew();
   }
 
@@ -145,6 +147,7 @@ export class Stage {
   /** Resolves to the scratch databases that could not be dropped. */
   async close(): Promise<string[]> {
     this.#isClosed = true;
+    this.#takeSpareAdmin()?.close();
     if (this.isShared) await this.#creating;
     if (this.isShared && this.#live.size > 0) {
       const removeAll = async (admin: AdminConnection) => {
@@ -154,6 +157,22 @@ export class Stage {
     }
     await this.target.stop();
     return this.isShared ? [...this.#live] : [];
+  }
+
+  async #withAdmin<Result>(work: (admin: AdminConnection) => Promise<Result>, keepsIt = false): Promise<Result> {
+    const admin = this.#takeSpareAdmin() ?? (await AdminConnection.open(this.address));
+    try {
+      return await work(admin);
+    } finally {
+      if (keepsIt && !this.#isClosed) this.#spareAdmin = admin;
+      else admin.close();
+    }
+  }
+
+  #takeSpareAdmin(): AdminConnection | undefined {
+    const admin = this.#spareAdmin;
+    this.#spareAdmin = undefined;
+    return admin?.connection.socket.writable ? admin : undefined;
   }
 
   async #survey(admin: AdminConnection): Promise<void> {
@@ -171,7 +190,7 @@ export class Stage {
     const { inPlace } = this.options;
     const address = inPlace ? this.address : { ...this.address, database: newScratchName() };
     const { database } = address;
-    const creating = AdminConnection.use(this.address, async (admin) => {
+    const creating = this.#withAdmin(async (admin) => {
       const before = await listClusterObjects(admin);
       if (inPlace && this.#live.has(database) && !(await emptyDatabase(admin)))
         throw new UserError('its database cannot be emptied');
@@ -201,6 +220,7 @@ export class Stage {
   /** Replaces a server of ours with a new one, which is the surest way to undo anything. */
   async #renew(): Promise<void> {
     if (this.#isClosed) return;
+    this.#takeSpareAdmin()?.close();
     await this.target.stop();
     this.target = await startTarget(this.spec, this.options);
     if (this.#isClosed) await this.target.stop();
