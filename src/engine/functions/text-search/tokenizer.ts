@@ -61,7 +61,10 @@ function rulesFor(letters: string) {
       ['float', String.raw`[-+]?\d+\.\d+(?!\d|\.\d)`],
       ['url', String.raw`(${HOST})(\/[!#-;=?-\[\]_a-z~]+)`],
       ['host', HOST],
-      ['file', String.raw`(?:\d*[a-zA-Z][a-zA-Z\d]*|\d+(?=\/)|~[-\w]*|\.\.?(?=\/)|(?=\/))${FILE_STEP}+|~\w[-\w]*|\.\.(?![^\s/])`],
+      [
+        'file',
+        String.raw`(?:\d*[a-zA-Z][a-zA-Z\d]*|\d+(?=\/)|~[-\w]*|\.\.?(?=\/)|(?=\/))${FILE_STEP}+|~\w[-\w]*|\.\.(?![^\s/])`,
+      ],
       ['hword', `${word}(?:-${word})+`],
       ['word', word],
       ['int', String.raw`(?<!${letter}-\w*${letter}\w*)[-+]\d+(?!\d|\.\d)`],
