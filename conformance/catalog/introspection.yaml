@@ -182,3 +182,25 @@ cases:
       select type, name from pg_get_wait_events() where name = 'ClientRead';
       select to_regtype(''), to_regtype('setof int');
       select to_regtype('int x');
+
+  - name: catalogs that are written, and statistics that are restored
+    steps: |
+      create type mood as enum ('low', 'odd', 'high'); create table t (id int primary key, name varchar(2), tags int[]);
+      delete from pg_enum where enumlabel = 'odd'; update pg_enum set enumlabel = 'top' where enumlabel = 'high'; update pg_enum set enumlabel = 'low' where enumlabel = 'top';
+      select enum_range(null::mood);
+      update pg_attribute set atttypmod = 9 where attrelid = 't'::regclass and attname = 'name'; insert into t values (1, 'fives');
+      update pg_index set indisvalid = false where indrelid = 't'::regclass; update pg_index set indisvalid = true where indrelid = 't'::regclass; insert into t values (1);
+      update pg_class set reltuples = 500, relpages = relpages + 7 where relname = 't'; select reltuples from pg_class where relname = 't';
+      update pg_database set datallowconn = true where datname = 'nonesuch';
+      update pg_settings set setting = '2048' where name = 'work_mem'; show work_mem; delete from pg_settings;
+      select pg_restore_relation_stats('version', 180000, 'schemaname', 'public', 'relname', 't', 'relpages', 17, 'reltuples', 400::real, 'relallvisible', 4);
+      select pg_restore_relation_stats('schemaname', 'public', 'relname', 't', 'relpages', 'many'::text); select pg_restore_relation_stats('schemaname', 'public', 'relname', 'u');
+      select relpages, reltuples, relallvisible from pg_class where relname = 't';
+      select pg_restore_attribute_stats('schemaname', 'public', 'relname', 't', 'attname', 'id', 'inherited', false, 'null_frac', 0.5::real, 'most_common_vals', '{1,2}'::text, 'most_common_freqs', '{0.25,0.125}'::real[], 'correlation', 1::real);
+      select pg_restore_attribute_stats('schemaname', 'public', 'relname', 't', 'attnum', 3::int2, 'inherited', false, 'histogram_bounds', '{"{1}","{2,3}"}'::text, 'most_common_elems', '{x}'::text, 'most_common_elem_freqs', '{1}'::real[]);
+      select * from pg_stats where tablename = 't';
+      select pg_clear_attribute_stats('public', 't', 'id', false); select attname from pg_stats where tablename = 't';
+      insert into t values (3), (2), (4); analyze t; select reltuples from pg_class where relname = 't'; select correlation from pg_stats where tablename = 't' and attname = 'id';
+      create table p (tags int[]) partition by list (tags); create table p1 partition of p for values in ('{1}', '{2}');
+      select pg_get_expr(relpartbound, 'p'::regclass), pg_get_expr(relpartbound, 0), pg_get_partition_constraintdef(oid) from pg_class where relname = 'p1';
+      create function next_of(n int) returns int begin atomic select 1; return n + 1; end; select pg_get_function_sqlbody('next_of'::regproc);

@@ -80,3 +80,19 @@ cases:
       create extension pgcrypto;
       select armor(repeat('a', 70)::bytea, '{a}', '{b c}'), dearmor(armor('abc')), pgp_armor_headers(armor('', '{k}', '{v}'));
       select dearmor(replace(armor('abc'), 'YWJj', 'YWJk'));
+
+  - name: cube, earthdistance, lo and the wrappers
+    steps: |
+      create extension earthdistance; create extension earthdistance cascade; drop extension cube;
+      create table boxes (b cube unique); insert into boxes values ('(1,2),(0,3)'), ('0'), ('(0,0)'), ('[(0,2,-1),(1,3,4)]'); select '(1),(2,3)'::cube;
+      select b, cube_size(b), b -> 2, b ~> -1, cube_enlarge(b, 1, 3), cube_subset(b, '{1,1}'), cube_send(b) from boxes order by b;
+      select l.b @> r.b, l.b && r.b, l.b <-> r.b, l.b <#> r.b, l.b <=> r.b, cube_union(l.b, r.b), cube_inter(l.b, r.b) from boxes l, boxes r;
+      select round(earth_distance(ll_to_earth(51.5, 0), ll_to_earth(48.85, 2.35))), earth_box(ll_to_earth(48.85, 2.35), 4e5) @> ll_to_earth(51.5, 0), round(latitude(ll_to_earth(12, 34))), round(point(0, 51.5) <@> point(2.35, 48.85));
+      select '(1,2,3)'::earth;
+      create extension lo; create extension insert_username; create table images (raster lo, author text);
+      create trigger tidy before update or delete on images for each row execute function lo_manage(raster);
+      create trigger sign before insert on images for each row execute function insert_username(author);
+      insert into images values (lo_create(901)), (lo_create(902)) returning *; delete from images where raster = 901; select oid from pg_largeobject_metadata;
+      create extension pg_stat_statements; grant all on pg_stat_statements to pg_monitor; table pg_stat_statements; drop view pg_stat_statements;
+      create extension postgres_fdw; create server s foreign data wrapper postgres_fdw options (colour 'red'); create server s foreign data wrapper postgres_fdw options (dbname 'x');
+      create foreign table far (a int options (column_name 'b')) server s options (table_name 't'); drop extension postgres_fdw cascade;

@@ -114,3 +114,23 @@ cases:
       alter role pg_monitor login; drop role pg_monitor; drop role current_user; drop role if exists member_none;
       drop role member_kid, member_admin, member_user, member_group;
       table members;
+
+  - name: settings, system columns and code that runs as another role
+    steps: |
+      create role tuner; create role reader;
+      grant set on parameter log_statement, work_mem to tuner; grant alter system on parameter app.mode to reader with grant option;
+      grant all on parameter nonesuch to tuner; grant select on parameter work_mem to tuner;
+      select parname, paracl from pg_parameter_acl;
+      select has_parameter_privilege('tuner', 'LOG_STATEMENT', 'set'), has_parameter_privilege('reader', 'app.mode', 'alter system with grant option'), has_parameter_privilege('reader', 'work_mem', 'set');
+      set role tuner; set log_statement = 'none'; set log_duration = on; reset role;
+      drop role tuner;
+      create table notes (id int); insert into notes values (1); grant select (tableoid) on notes to reader;
+      set role reader; select tableoid::regclass from notes; select id from notes; reset role;
+      select attname, attacl from pg_attribute where attrelid = 'notes'::regclass and attacl is not null;
+      create function switch_role() returns text security definer language sql as $$select set_config('role', 'reader', false)$$;
+      select switch_role(); select current_user;
+      create function owners_only(int) returns int immutable language plpgsql as $$begin if current_user <> 'tuner' then raise 'wrong user'; end if; return 1; end$$;
+      alter table notes owner to tuner; create index on notes (owners_only(id)); insert into notes values (2);
+      create function litter() returns int language plpgsql as $$begin create temp table litter (); return 1; end$$;
+      create materialized view littering as select public.litter() with no data; refresh materialized view littering;
+      drop owned by tuner, reader; select count(*) from pg_parameter_acl; drop role tuner, reader;

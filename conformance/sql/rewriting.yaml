@@ -42,6 +42,10 @@ cases:
       insert into log values ('loop');
       select * from log;
       select name, price from item;
+      create table echoed (word text); create rule echo as on insert to echoed do also select upper(new.word); insert into echoed values ('a'), ('b');
+      create table sparse (a int, b int, live bool); create unique index on sparse (a) where b > 5; create unique index on sparse (b) where live and a is not null;
+      insert into sparse values (1) on conflict (a) where b in (6, 7) or 10 < b do nothing; insert into sparse values (1) on conflict (a) where b >= 5 do nothing;
+      insert into sparse values (1) on conflict (b) where live = true and a = 1 do nothing;
 
   - name: privileges and row-level security
     steps: |

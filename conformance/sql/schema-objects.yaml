@@ -195,3 +195,44 @@ cases:
       drop function f; drop table t cascade; select pg_event_trigger_table_rewrite_oid();
       alter event trigger ended disable; create table quiet (); drop function on_end;
       select entry from log;
+
+  - name: replication, wrappers and transforms as definitions
+    steps: |
+      create table keyed (id int primary key, note text); create table keyless (id int);
+      create table parted (id int primary key, note text) partition by list (id); create table part partition of parted default;
+      create publication changes for table keyed where (note <> ''), keyless, parted (note) with (publish_via_partition_root);
+      update keyed set note = ''; delete from keyless; update part set note = ''; insert into keyless values (1); alter table keyless set unlogged;
+      alter table keyed replica identity full; update keyed set note = '';
+      alter publication changes set (publish = 'insert'); delete from keyless;
+      create subscription feed connection 'nonsense' publication changes with (connect = false);
+      create subscription feed connection 'dbname=source' publication changes with (connect = false, enabled);
+      create subscription feed connection 'dbname=source' publication changes with (connect = false, streaming = on, two_phase);
+      alter subscription feed set (binary, origin = none, slot_name = none); alter subscription feed enable; alter subscription feed refresh publication;
+      alter subscription feed add publication more with (refresh = false); alter subscription feed drop publication changes, more with (refresh = false);
+      alter subscription feed skip (lsn = '0/12'); alter subscription feed rename to stream;
+      select subname, subskiplsn, subenabled, subbinary, substream, subtwophasestate, subconninfo, subslotname, subpublications, suborigin from pg_subscription;
+      drop subscription stream; drop subscription if exists stream;
+      create foreign data wrapper checked validator postgresql_fdw_validator;
+      create server remote foreign data wrapper checked options (colour 'red'); create server remote foreign data wrapper checked options (dbname 'x');
+      create user mapping for public server remote options (dbname 'x'); create foreign table far (id int) server remote;
+      alter foreign table far add note text options (colour 'red'); analyze far; begin; lock far; rollback;
+      create transform for int language sql (from sql with function prsd_lextype(internal), to sql with function int4recv(internal));
+      select pg_identify_object(tableoid, oid, 0), trffromsql from pg_transform; drop transform for int language sql; drop transform for int language sql;
+      create operator class mine for type int using btree as operator 1 <, function 1 btint4cmp(int, int);
+      select pg_describe_object(classid, objid, 0), deptype from pg_depend where refclassid = 'pg_opclass'::regclass and refobjid > 16383;
+      select pg_identify_object_as_address(classid, objid, objsubid) from pg_get_object_address('operator of access method', '{btree,mine,1}', '{int,int}');
+      select pg_get_object_address('cast', '{int}', '{}'); select pg_get_object_address('policy', '{nowhere,keyed,p}', '{}'); select pg_identify_object('pg_proc'::regclass, 0, 0);
+      create table child (id int references parted); create table late partition of parted for values in (2); create table early partition of parted for values in (1);
+      alter table parted detach partition late; create table last partition of parted for values in (3);
+      select conname, confrelid::regclass from pg_constraint where conrelid = 'child'::regclass;
+      create table log (line text);
+      create function log_commands() returns event_trigger language plpgsql as $$begin
+        insert into log select concat_ws(' ', command_tag, object_type, schema_name, object_identity, in_extension) from pg_event_trigger_ddl_commands();
+      end$$;
+      create event trigger logger on ddl_command_end execute function log_commands();
+      create table made (id serial references keyed); alter table made add unique (id); comment on column made.id is 'x'; create policy own on made;
+      create extension moddatetime; drop event trigger logger; table log;
+      create function log_login() returns event_trigger language plpgsql as $$begin insert into log values (tg_tag); end$$;
+      create event trigger greeter on login execute function log_login();
+      \connect
+      select count(*) from log where line = 'LOGIN'; drop event trigger greeter;

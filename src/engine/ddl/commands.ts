@@ -15,14 +15,14 @@ import { alterEventTrigger, createEventTrigger } from './event-trigger/definitio
 import { withEventTriggers } from './event-trigger/firing.ts';
 import { alterDependsOnExtension, alterExtensionContents, createExtension, updateExtension } from './extension.ts';
 import * as foreignData from './foreign-data.ts';
-import { createAccessMethod, createConversion, createLanguage } from './handlers.ts';
+import { createAccessMethod, createConversion, createLanguage, createTransform } from './handlers.ts';
 import { createIndex } from './index/create-index.ts';
 import { cluster, reindex } from './index/maintenance.ts';
 import { alterOperator } from './operator.ts';
 import { alterOperatorFamily, createOperatorClass, createOperatorFamily } from './operator-class.ts';
 import { alterOwner } from './owner.ts';
 import { alterPolicy, createPolicy } from './policy.ts';
-import { alterPublication, changeSubscription, createPublication } from './publication.ts';
+import { alterPublication, createPublication } from './publication.ts';
 import { rename } from './rename.ts';
 import { createRule } from './rule.ts';
 import { createSchema } from './schema.ts';
@@ -30,6 +30,7 @@ import { SchemaChange } from './schema-change.ts';
 import { alterSequence, createSequence } from './sequence.ts';
 import { setSchema } from './set-schema.ts';
 import { alterStatistics, createStatistics } from './statistics.ts';
+import { alterSubscription, createSubscription, dropSubscription } from './subscription.ts';
 import { createTable } from './table/create-table.ts';
 import { createTableAs, refreshMaterializedView, tagOfCreateAs } from './table/create-table-as.ts';
 import { truncate } from './table/truncate.ts';
@@ -85,7 +86,7 @@ export const ddlCommands: Commands = {
   AlterRoleStmt: defining('ALTER ROLE', alterRole),
   AlterSeqStmt: defining('ALTER SEQUENCE', alterSequence),
   AlterStatsStmt: defining('ALTER STATISTICS', alterStatistics),
-  AlterSubscriptionStmt: defining('ALTER SUBSCRIPTION', changeSubscription),
+  AlterSubscriptionStmt: defining('ALTER SUBSCRIPTION', alterSubscription),
   AlterTableMoveAllStmt: defining(({ objtype }) => tagFor('ALTER', objtype), moveAll),
   AlterTableSpaceOptionsStmt: defining('ALTER TABLESPACE', alterTablespace),
   AlterTableStmt: defining(({ objtype }) => tagFor('ALTER', objtype), alterTable),
@@ -118,11 +119,13 @@ export const ddlCommands: Commands = {
   CreateSeqStmt: defining('CREATE SEQUENCE', createSequence),
   CreateStatsStmt: defining('CREATE STATISTICS', createStatistics),
   CreateStmt: defining('CREATE TABLE', createTable),
+  CreateSubscriptionStmt: defining('CREATE SUBSCRIPTION', createSubscription),
   CreateTableAsStmt: {
     run: (statement, context) =>
       withEventTriggers(context.session, tagOfCreateAs(statement), createTableAs(statement, context)),
   },
   CreateTableSpaceStmt: defining('CREATE TABLESPACE', createTablespace),
+  CreateTransformStmt: defining('CREATE TRANSFORM', createTransform),
   CreateTrigStmt: defining('CREATE TRIGGER', createTrigger),
   CreateUserMappingStmt: defining('CREATE USER MAPPING', foreignData.createUserMapping),
   DefineStmt: defining(({ kind }) => tagFor('CREATE', kind), define),
@@ -130,7 +133,7 @@ export const ddlCommands: Commands = {
   DropOwnedStmt: defining('DROP OWNED', dropOwned),
   DropRoleStmt: defining('DROP ROLE', dropRoles),
   DropStmt: defining(({ removeType }) => tagFor('DROP', removeType), dropStatement),
-  DropSubscriptionStmt: defining('DROP SUBSCRIPTION', changeSubscription),
+  DropSubscriptionStmt: defining('DROP SUBSCRIPTION', dropSubscription),
   DropTableSpaceStmt: defining('DROP TABLESPACE', dropTablespace),
   DropUserMappingStmt: defining('DROP USER MAPPING', foreignData.dropUserMapping),
   GrantRoleStmt: defining(({ is_grant }) => (is_grant ? 'GRANT ROLE' : 'REVOKE ROLE'), grantOrRevokeRoles),

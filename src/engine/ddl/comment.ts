@@ -2,6 +2,7 @@ import type { CommentStmt, SecLabelStmt } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { requireOwner } from '../schema/privileges.ts';
 import { lookupRelation } from '../schema/search-path.ts';
+import { noteSubject } from './event-trigger/command-record.ts';
 import { lookupColumn } from './lookup.ts';
 import { lookupObject, requireControl } from './named-object.ts';
 import { nameParts, rangeVarOf } from './parse-nodes.ts';
@@ -15,6 +16,7 @@ function commentOnColumn(change: SchemaChange, names: readonly string[], comment
   requireOwner(change.session, relation);
   requireKind(change.catalog, relation, 'rpfvmc', `cannot set comment on relation "${relation.name}"`);
   change.lock(relation.oid, 'shareUpdateExclusive');
+  noteSubject(change.session, relation, attnum);
   change.updateColumn(relation, attnum, { comment });
 }
 

@@ -58,6 +58,8 @@ export function describeObject(session: Session, object: SchemaObject): string {
       const schema = object.schema ? ` in schema ${catalog.get('namespace', object.schema).name}` : '';
       return `${noun} on new ${DEFAULT_PRIVILEGE_NOUNS[object.objectType]} belonging to role ${roleName(object.role)}${schema}`;
     }
+    case 'transform':
+      return `transform for ${formatType(session, object.type)} language ${catalog.get('language', object.language).name}`;
     case 'foreignServer':
       return `server ${object.name}`;
     case 'userMapping':

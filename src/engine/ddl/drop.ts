@@ -92,6 +92,7 @@ function reportOf({ session }: SchemaChange, plan: DropPlan, address: Address): 
     ...identity,
     ...plan.originOf(address),
     name: address.attnum ? null : identity.name,
+    schema: identity.type === 'rule' ? null : identity.schema,
     temporary: identity.schema === 'pg_temp',
   };
 }

@@ -4,11 +4,15 @@ import {
   type AlterObjectDependsStmt,
   type CreateExtensionStmt,
   type DefElem,
+  parseSql,
   stringNodes,
 } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { availableExtensions, extensionObjects } from '../extensions/contents.ts';
+import { EXTENSION_SCRIPTS } from '../extensions/scripts.ts';
 import type { Session } from '../runtime/session.ts';
+import type { Task } from '../runtime/task.ts';
+import { quoteIdentifier } from '../schema/names.ts';
 import type { Extension } from '../schema/object.ts';
 import { hasPrivilege, isSuperuser, requireOwner } from '../schema/privileges.ts';
 import { creationNamespace, rangeVarNames } from '../schema/search-path.ts';
@@ -38,7 +42,40 @@ function requireMayInstall({ catalog, currentUser, database }: Session, name: st
   });
 }
 
-export function createExtension({ session, catalog }: SchemaChange, statement: CreateExtensionStmt): void {
+/** Everything that the script creates, and that is not part of something else, is a member. */
+function* runScript(session: Session, extension: Extension, text: string): Task<void> {
+  const { catalog } = session;
+  const [mark, firstNewOid] = [catalog.mark(), catalog.newOid()];
+  const restore = session.settings.override(['search_path=pg_catalog', 'event_triggers=off']);
+  try {
+    for (const { node } of parseSql(text)) yield* session.prepare({ kind: 'parsed', node, text }).execute([]);
+  } finally {
+    restore();
+  }
+  for (const { kind, oid } of catalog.touchedSince(mark))
+    if (oid > firstNewOid && kind !== 'constraint')
+      catalog.put({ ...catalog.get(kind, oid), extension: extension.oid });
+}
+
+/** Gives the required extension, which CASCADE installs if it is missing. */
+function requireExtension(change: SchemaChange, name: string, { options }: CreateExtensionStmt): Extension {
+  const { session, catalog } = change;
+  const given = optionsByName(options);
+  if (catalog.named('extension', name).length === 0) {
+    if (!given.has('cascade')) {
+      throw new PgError('undefined_object', `required extension "${name}" is not installed`, {
+        hint: 'Use CREATE EXTENSION ... CASCADE to install required extensions too.',
+      });
+    }
+    session.notice(`installing required extension "${name}"`);
+    given.delete('new_version');
+    createExtension(change, { extname: name, options: [...given.values()].map((option) => ({ DefElem: option })) });
+  }
+  return lookupNamed(session, 'extension', name);
+}
+
+export function createExtension(change: SchemaChange, statement: CreateExtensionStmt): void {
+  const { session, catalog } = change;
   const { extname: name = '' } = statement;
   const [installed] = catalog.named('extension', name);
   if (installed) {
@@ -57,12 +94,22 @@ export function createExtension({ session, catalog }: SchemaChange, statement: C
   requireVersion(name, version, options.get('new_version'));
   const schema = creationNamespace(session, optional(options.get('schema'), optionText));
   requireMayInstall(session, name, trusted);
+  const lenders = available.requires?.map((required) => requireExtension(change, required, statement)) ?? [];
   const identity = { kind: 'extension', oid: catalog.newOid(), name, owner: session.currentUser } as const;
-  const extension = catalog.put<Extension>({ ...identity, schema, version, relocatable });
+  const extension = catalog.put<Extension>({
+    ...identity,
+    schema,
+    version,
+    relocatable,
+    requires: lenders.map(({ oid }) => oid),
+  });
   for (const member of extensionObjects(catalog, extension)) {
     if (findRival(session, member)?.oid === member.oid) catalog.put(member);
     else putUnderFreeName(session, member);
   }
+  const schemaOf = (holder: Extension) => quoteIdentifier(catalog.get('namespace', holder.schema).name);
+  const script = EXTENSION_SCRIPTS[name]?.(schemaOf(extension), lenders.map(schemaOf));
+  if (script) change.afterwards(() => runScript(session, extension, script));
 }
 
 export function updateExtension({ session }: SchemaChange, statement: AlterExtensionStmt): void {

@@ -15,12 +15,17 @@ import {
 } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
+import { catalogNamed } from '../pg-catalog/addresses.ts';
+import { immediateCall } from '../runtime/immediate-call.ts';
 import type { Session } from '../runtime/session.ts';
 import type { ForeignDataWrapper, ForeignServer, UserMapping } from '../schema/auxiliary-objects.ts';
 import { missingHandler } from '../schema/foreign-table.ts';
 import type { Options } from '../schema/object-base.ts';
 import { isOwner, requireOwner, requirePrivilege, requireSuperuser } from '../schema/privileges.ts';
+import type { Relation } from '../schema/relation.ts';
 import { bucketAddressOf } from '../storage/remote/bucket-options.ts';
+import type { Oid } from '../types/datum.ts';
+import { listToArray } from '../types/datum.ts';
 import { skippingMissing } from './drop-statement.ts';
 import { lookupColumn, lookupGrantee, lookupNamed } from './lookup.ts';
 import { putUnderFreeName } from './name-conflicts.ts';
@@ -30,7 +35,7 @@ import type { SchemaChange } from './schema-change.ts';
 import { createTable } from './table/create-table.ts';
 
 /** Applies `OPTIONS (ADD | SET | DROP name value, ...)`. */
-export function editForeignOptions(old: Options | undefined, nodes: readonly Node[] | undefined): Options | undefined {
+function editForeignOptions(old: Options | undefined, nodes: readonly Node[] | undefined): Options | undefined {
   const options = [...(old ?? [])];
   for (const option of nodesOf(nodes, 'DefElem')) {
     const { defname: name = '', defaction: action } = option;
@@ -49,6 +54,29 @@ export function editForeignOptions(old: Options | undefined, nodes: readonly Nod
   return options.length > 0 ? options : undefined;
 }
 
+/** Has the wrapper's validator, if there is one, check the options that the named catalog is to hold. */
+function validated(session: Session, validator: Oid | undefined, holder: string, options: Options | undefined) {
+  const args = [listToArray(TYPE.text, options ?? []), catalogNamed(holder)];
+  if (validator) immediateCall(session, validator, [TYPE._text, TYPE.oid])(...args);
+  return options;
+}
+
+/** `editForeignOptions` for something that belongs to a server. */
+export function editServerOptions(
+  session: Session,
+  server: Oid | undefined,
+  holder: 'pg_user_mapping' | 'pg_foreign_table' | 'pg_attribute',
+  old: Options | undefined,
+  nodes: readonly Node[] | undefined,
+): Options | undefined {
+  const { catalog } = session;
+  const wrapper = catalog.find('foreignDataWrapper', catalog.find('foreignServer', server ?? 0)?.wrapper ?? 0);
+  return validated(session, wrapper?.validator, holder, editForeignOptions(old, nodes));
+}
+
+export const serverOf = (relation: Relation): Oid | undefined =>
+  relation.form === 'table' ? relation.foreign?.server : undefined;
+
 function withFunctions(session: Session, wrapper: ForeignDataWrapper, statement: AlterFdwStmt): ForeignDataWrapper {
   const given = optionsByName(statement.func_options);
   const functionOf = (role: 'handler' | 'validator', argumentTypes: readonly number[]) => {
@@ -58,13 +86,10 @@ function withFunctions(session: Session, wrapper: ForeignDataWrapper, statement:
     if (role === 'validator' || routine.resultType === TYPE.fdw_handler) return routine.oid;
     throw new PgError('wrong_object_type', `function ${optionText(option)} must return type fdw_handler`);
   };
+  const [handler, validator] = [functionOf('handler', []), functionOf('validator', [TYPE._text, TYPE.oid])];
   const options = editForeignOptions(wrapper.options, statement.options);
-  return {
-    ...wrapper,
-    handler: functionOf('handler', []),
-    validator: functionOf('validator', [TYPE._text, TYPE.oid]),
-    options,
-  };
+  if (statement.options) validated(session, validator, 'pg_foreign_data_wrapper', options);
+  return { ...wrapper, handler, validator, options };
 }
 
 export function createWrapper({ session, catalog }: SchemaChange, statement: CreateFdwStmt): void {
@@ -110,7 +135,12 @@ export function createForeignServer({ session, catalog }: SchemaChange, statemen
   const wrapper = storesTables ? undefined : lookupNamed(session, 'foreignDataWrapper', statement.fdwname);
   if (wrapper) requirePrivilege(session, wrapper, 'U');
   const identity = { kind: 'foreignServer', oid: catalog.newOid(), name, owner: session.currentUser } as const;
-  const options = editForeignOptions(undefined, statement.options);
+  const options = validated(
+    session,
+    wrapper?.validator,
+    'pg_foreign_server',
+    editForeignOptions(undefined, statement.options),
+  );
   if (storesTables) checkBucket(session, name, options);
   putUnderFreeName<ForeignServer>(
     session,
@@ -124,6 +154,8 @@ export function alterForeignServer(change: SchemaChange, statement: AlterForeign
   requireOwner(change.session, server);
   const version = statement.has_version ? statement.version : server.version;
   const options = editForeignOptions(server.options, statement.options);
+  const validator = change.catalog.find('foreignDataWrapper', server.wrapper)?.validator;
+  if (statement.options) validated(change.session, validator, 'pg_foreign_server', options);
   if (server.wrapper === 0) checkBucket(change.session, server.name, options);
   change.update(server, { version, options });
 }
@@ -150,14 +182,16 @@ function lookupMapping(session: Session, statement: AlterUserMappingStmt): UserM
 export function createUserMapping({ session, catalog }: SchemaChange, statement: CreateUserMappingStmt): void {
   const { role, server, mapping, subject } = openMapping(session, statement);
   if (mapping && !statement.if_not_exists) throw new PgError('duplicate_object', subject('already exists'));
-  const options = editForeignOptions(undefined, statement.options);
+  const options = editServerOptions(session, server, 'pg_user_mapping', undefined, statement.options);
   if (mapping) session.notice(`${subject('already exists')}, skipping`, { condition: 'duplicate_object' });
   else catalog.put<UserMapping>({ kind: 'userMapping', oid: catalog.newOid(), name: '', role, server, options });
 }
 
 export function alterUserMapping(change: SchemaChange, statement: AlterUserMappingStmt): void {
   const mapping = lookupMapping(change.session, statement);
-  change.update(mapping, { options: editForeignOptions(mapping.options, statement.options) });
+  change.update(mapping, {
+    options: editServerOptions(change.session, mapping.server, 'pg_user_mapping', mapping.options, statement.options),
+  });
 }
 
 export function dropUserMapping({ session, catalog }: SchemaChange, statement: DropUserMappingStmt): void {
@@ -176,11 +210,14 @@ export function createForeignTable(
   { base = {}, servername, options }: CreateForeignTableStmt,
 ): void {
   const server = usableServer(change.session, servername).oid;
-  const table = createTable(change, base, { server, options: editForeignOptions(undefined, options) });
+  const table = createTable(change, base, {
+    server,
+    options: editServerOptions(change.session, server, 'pg_foreign_table', undefined, options),
+  });
   for (const { colname, fdwoptions } of nodesOf(base.tableElts, 'ColumnDef')) {
     if (table)
       change.updateColumn(table, lookupColumn(table, colname).attnum, {
-        foreignOptions: editForeignOptions(undefined, fdwoptions),
+        foreignOptions: editServerOptions(change.session, server, 'pg_attribute', undefined, fdwoptions),
       });
   }
 }

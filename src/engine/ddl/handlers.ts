@@ -1,5 +1,6 @@
-/** Languages, access methods and conversions: names for handler functions, which here can only be built-in ones. */
+/** Languages, transforms, access methods and conversions: names for handler functions, which here can only be built-in ones. */
 
+import type { CreateTransformStmt } from '../../sql/index.ts';
 import {
   type CreateAmStmt,
   type CreateConversionStmt,
@@ -10,15 +11,16 @@ import {
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
-import type { Conversion } from '../schema/auxiliary-objects.ts';
+import type { Conversion, Transform } from '../schema/auxiliary-objects.ts';
 import type { AccessMethod, Language } from '../schema/object.ts';
-import { requireSuperuser } from '../schema/privileges.ts';
+import { requireOwner, requirePrivilege, requireSuperuser } from '../schema/privileges.ts';
 import type { Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 import { findEncoding } from '../types/text/encodings.ts';
-import { placeOfNewObject } from './lookup.ts';
+import { lookupNamed, placeOfNewObject } from './lookup.ts';
 import { findRival, putUnderFreeName } from './name-conflicts.ts';
-import { lookupFunction } from './routine-lookup.ts';
+import { lookupType } from './named-object.ts';
+import { lookupFunction, lookupRoutine } from './routine-lookup.ts';
 import type { SchemaChange } from './schema-change.ts';
 
 function handlerOf(
@@ -65,6 +67,37 @@ export function createAccessMethod({ session, catalog }: SchemaChange, statement
   const form = statement.amtype === 'i' ? 'index' : 'table';
   const handler = handlerOf(session, statement.handler_name, [TYPE.internal], TYPE[`${form}_am_handler`]);
   putUnderFreeName<AccessMethod>(session, { kind: 'accessMethod', oid: catalog.newOid(), name, form, handler });
+}
+
+export function createTransform({ session, catalog }: SchemaChange, statement: CreateTransformStmt): void {
+  const type = lookupType(session, { TypeName: statement.type_name ?? {} });
+  const name = formatType(session, type.oid);
+  if (type.form === 'pseudo' || type.domain)
+    throw new PgError('wrong_object_type', `data type ${name} is a ${type.domain ? 'domain' : 'pseudo-type'}`);
+  requireOwner(session, type);
+  const language = lookupNamed(session, 'language', statement.lang);
+  requirePrivilege(session, language, 'U');
+  const functionOf = (given: CreateTransformStmt['tosql'], result: Oid): Oid => {
+    if (!given) return 0;
+    const routine = lookupRoutine(session, given, 'function');
+    requireOwner(session, routine);
+    const { resultType, argumentTypes, volatility, returnsSet } = routine;
+    if (resultType === result && `${argumentTypes}` === `${TYPE.internal}` && volatility !== 'v' && !returnsSet)
+      return routine.oid;
+    const message = `transform function must take internal, return ${formatType(session, result)}, and not be volatile`;
+    throw new PgError('invalid_object_definition', message);
+  };
+  const functions = {
+    fromSql: functionOf(statement.fromsql, TYPE.internal),
+    toSql: functionOf(statement.tosql, type.oid),
+  };
+  const old = catalog
+    .named('transform', '')
+    .find((other) => other.type === type.oid && other.language === language.oid);
+  if (old && !statement.replace)
+    throw new PgError('duplicate_object', `transform for type ${name} language "${language.name}" already exists`);
+  const identity = old ?? ({ kind: 'transform', oid: catalog.newOid(), name: '' } as const);
+  catalog.put<Transform>({ ...identity, type: type.oid, language: language.oid, ...functions });
 }
 
 function encodingNumber(name: string | undefined, side: string): number {

@@ -1,11 +1,13 @@
 /** An object's place in the system catalogs, and the text that identifies it whatever the search path is. */
+
 import type { Session } from '../runtime/session.ts';
 import type { Address } from '../schema/dependencies.ts';
 import { quoteIdentifier } from '../schema/names.ts';
 import type { ObjectKind, SchemaObject } from '../schema/object.ts';
 import { nounOf } from '../schema/object-nouns.ts';
-import type { Relation } from '../schema/relation.ts';
+import type { Column, Relation } from '../schema/relation.ts';
 import { fullName, namespaceName } from '../schema/search-path.ts';
+import { SYSTEM_COLUMNS } from '../schema/system-columns.ts';
 import type { Oid } from '../types/datum.ts';
 import { formatType } from '../types/format-type.ts';
 
@@ -40,6 +42,7 @@ export const CATALOG_TABLES: Readonly<Record<ObjectKind, string>> = {
   operator: 'pg_operator',
   operatorClass: 'pg_opclass',
   operatorFamily: 'pg_opfamily',
+  parameter: 'pg_parameter_acl',
   policy: 'pg_policy',
   publication: 'pg_publication',
   publicationMember: 'pg_publication_rel',
@@ -48,22 +51,24 @@ export const CATALOG_TABLES: Readonly<Record<ObjectKind, string>> = {
   routine: 'pg_proc',
   rule: 'pg_rewrite',
   statistics: 'pg_statistic_ext',
+  subscription: 'pg_subscription',
   tablespace: 'pg_tablespace',
   textSearchConfiguration: 'pg_ts_config',
   textSearchDictionary: 'pg_ts_dict',
   textSearchParser: 'pg_ts_parser',
   textSearchTemplate: 'pg_ts_template',
+  transform: 'pg_transform',
   trigger: 'pg_trigger',
   type: 'pg_type',
   userMapping: 'pg_user_mapping',
 };
 
-const ACL_NOUNS = { r: 'tables', S: 'sequences', f: 'functions', T: 'types', n: 'schemas', L: 'large objects' };
+export const ACL_NOUNS = { r: 'tables', S: 'sequences', f: 'functions', T: 'types', n: 'schemas', L: 'large objects' };
 
 type Naming = Pick<Identity, 'type' | 'identity' | 'names'> & Partial<Pick<Identity, 'schema' | 'name' | 'args'>>;
 
 /** Types with a name in the SQL standard go by it; all others are qualified. */
-function typeText(session: Session, oid: Oid): string {
+export function typeText(session: Session, oid: Oid): string {
   const type = session.catalog.get('type', oid);
   if (type.element && session.catalog.get('type', type.element).array === oid)
     return `${typeText(session, type.element)}[]`;
@@ -99,6 +104,7 @@ function namingInSchema(session: Session, object: Extract<SchemaObject, { namesp
       const method = session.catalog.get('accessMethod', object.accessMethod).name;
       return {
         ...plain,
+        name: object.name,
         identity: `${plain.identity} USING ${quoteIdentifier(method)}`,
         names: [method, ...plain.names],
       };
@@ -174,6 +180,12 @@ function namingOf(session: Session, object: SchemaObject): Naming {
         args: [publication],
       };
     }
+    case 'transform': {
+      const [type, { name }] = [typeText(session, object.type), catalog.get('language', object.language)];
+      return { type: 'transform', identity: `for ${type} language ${name}`, names: [type], args: [name] };
+    }
+    case 'parameter':
+      return { type: 'parameter ACL', identity: object.name, names: [object.name] };
     case 'largeObject':
       return { type: nounOf(object), identity: object.name, names: [object.name] };
     default:
@@ -199,7 +211,8 @@ export function identify(session: Session, { kind, oid, attnum, part }: Address)
     return at('pg_rewrite', object.ruleOid, partOf(session, 'rule', '_RETURN', object));
   }
   if (object.kind !== 'relation' || !attnum) return at(CATALOG_TABLES[kind], oid, whole);
-  const column = object.columns[attnum - 1];
+  const column: Pick<Column, 'name' | 'default'> =
+    object.columns[attnum - 1] ?? SYSTEM_COLUMNS.find((system) => system.attnum === attnum);
   const naming = {
     ...whole,
     type: `${whole.type} column`,

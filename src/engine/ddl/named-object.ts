@@ -5,6 +5,7 @@ import { resolveCollation } from '../binder/collation.ts';
 import { PgError, unsupported } from '../errors.ts';
 import { lookupLargeObject } from '../functions/large-object/descriptors.ts';
 import type { Session } from '../runtime/session.ts';
+import type { Transform } from '../schema/auxiliary-objects.ts';
 import type { ObjectKind, SchemaObject } from '../schema/object.ts';
 import { KIND_NOUNS } from '../schema/object-nouns.ts';
 import { isAdminOf, isOwner, isSuperuser, requireOwner, requireSuperuser } from '../schema/privileges.ts';
@@ -91,11 +92,19 @@ export function lookupDomainConstraint(session: Session, domain: Type, name: str
   );
 }
 
-const absent =
-  (noun: string): Finder =>
-  (_, node) => {
-    throw new PgError('undefined_object', `${noun} "${nameParts(node).join('.')}" does not exist`);
-  };
+function lookupTransform(session: Session, node: Node | undefined): Transform {
+  const [typeName, languageName] = itemsOf(node);
+  const type = lookupType(session, typeName).oid;
+  const language = lookupNamed(session, 'language', nameParts(languageName)[0]);
+  const transform = session.catalog
+    .named('transform', '')
+    .find((each) => each.type === type && each.language === language.oid);
+  if (transform) return transform;
+  throw new PgError(
+    'undefined_object',
+    `transform for type ${formatType(session, type)} language "${language.name}" does not exist`,
+  );
+}
 
 const FINDERS: Partial<Record<ObjectType, Finder>> = {
   OBJECT_ACCESS_METHOD: named('accessMethod'),
@@ -120,6 +129,7 @@ const FINDERS: Partial<Record<ObjectType, Finder>> = {
   OBJECT_OPCLASS: forMethod('operatorClass'),
   OBJECT_OPERATOR: (session, node) => lookupOperator(session, unwrap(node, 'ObjectWithArgs')),
   OBJECT_OPFAMILY: forMethod('operatorFamily'),
+  OBJECT_PARAMETER_ACL: named('parameter'),
   OBJECT_POLICY: onTable('policy'),
   OBJECT_PROCEDURE: routine('procedure'),
   OBJECT_PUBLICATION: named('publication'),
@@ -128,10 +138,10 @@ const FINDERS: Partial<Record<ObjectType, Finder>> = {
   OBJECT_RULE: onTable('rule'),
   OBJECT_SCHEMA: named('namespace'),
   OBJECT_STATISTIC_EXT: inPath('statistics'),
-  OBJECT_SUBSCRIPTION: absent('subscription'),
+  OBJECT_SUBSCRIPTION: named('subscription'),
   OBJECT_TABCONSTRAINT: onTable('constraint'),
   OBJECT_TABLESPACE: named('tablespace'),
-  OBJECT_TRANSFORM: absent('transform'),
+  OBJECT_TRANSFORM: lookupTransform,
   OBJECT_TRIGGER: onTable('trigger'),
   OBJECT_TSCONFIGURATION: inPath('textSearchConfiguration'),
   OBJECT_TSDICTIONARY: inPath('textSearchDictionary'),
@@ -167,6 +177,7 @@ export function requireControl(session: Session, object: SchemaObject): void {
   else if (object.kind === 'constraint')
     requireOwner(session, catalog.get(object.onDomain ? 'type' : 'relation', object.subject));
   else if ('table' in object && object.table) requireOwner(session, catalog.get('relation', object.table));
+  else if (object.kind === 'transform') requireOwner(session, catalog.get('type', object.type));
   else if (object.kind !== 'cast')
     requireSuperuser(session, `must be superuser to change ${KIND_NOUNS[object.kind]} ${object.name}`);
   else if (![object.source, object.target].some((type) => isOwner(session, catalog.get('type', type)))) {

@@ -1,7 +1,9 @@
 /** What tables, views, sequences and composite types have in common when they are created. */
+
 import type { RangeVar } from '../../sql/index.ts';
 import { SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
+import { requireUnrestricted } from '../runtime/acting-role.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import { initialAcl } from '../schema/default-privileges.ts';
@@ -45,6 +47,7 @@ export function placeOfNewRelation(session: Session, rangeVar: RangeVar = {}): R
   if (namespace !== session.temporaryNamespace()) {
     throw refuse('cannot create relations in temporary schemas of other sessions');
   }
+  requireUnrestricted(session, 'create temporary table');
   return { namespace, name, persistence: 'temporary' };
 }
 

@@ -2,6 +2,7 @@ import type { AlterOwnerStmt } from '../../sql/index.ts';
 import { PgError, unsupported } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import {
+  columnsWithAcl,
   hasPrivilege,
   isSuperuser,
   type OwnedObject,
@@ -9,6 +10,7 @@ import {
   requireCanSetRole,
   requireOwner,
   requirePrivilege,
+  withColumnAcl,
 } from '../schema/privileges.ts';
 import type { Relation } from '../schema/relation.ts';
 import type { Type } from '../schema/signature.ts';
@@ -39,12 +41,11 @@ export function companionsOf(change: SchemaChange, object: OwnedObject): (Relati
 /** Without any check. */
 export function transfer(change: SchemaChange, object: OwnedObject, owner: Oid): void {
   const latest = change.current(object);
-  const handOver = <T extends Pick<OwnedObject, 'acl'>>(holder: T): T => ({
-    ...holder,
-    acl: aclForNewOwner(holder.acl, latest.owner, owner),
-  });
-  const moved = { ...handOver(latest), owner };
-  change.catalog.put(moved.kind === 'relation' ? { ...moved, columns: moved.columns.map(handOver) } : moved);
+  const moved = change.catalog.put({ ...latest, owner, acl: aclForNewOwner(latest.acl, latest.owner, owner) });
+  if (moved.kind === 'relation') {
+    for (const { attnum, acl } of columnsWithAcl(moved))
+      change.catalog.put(withColumnAcl(change.current(moved), attnum, aclForNewOwner(acl, latest.owner, owner)));
+  }
   for (const companion of companionsOf(change, latest)) transfer(change, companion, owner);
   if (latest.kind === 'type' && latest.range)
     transfer(change, change.catalog.get('type', latest.range.multirange), owner);
@@ -61,8 +62,13 @@ function checkTransfer(session: Session, object: OwnedObject, owner: Oid): void 
   requireOwner(session, object);
   requireCanSetRole(session, owner);
   if (object.kind === 'database' && !mayCreateDatabases(session)) throw denied();
-  if (object.kind === 'namespace' || object.kind === 'publication')
+  if (object.kind === 'namespace' || object.kind === 'publication' || object.kind === 'subscription')
     requirePrivilege(session, catalog.get('database', session.database), 'C');
+  const publishesSchemas =
+    object.kind === 'publication' &&
+    (object.allTables ||
+      catalog.named('publicationMember', '').some(({ publication, schema }) => schema && publication === object.oid));
+  if (publishesSchemas && !isSuperuser(catalog, owner)) throw denied('The owner must be a superuser.');
   const wrapper = object.kind === 'foreignServer' && catalog.find('foreignDataWrapper', object.wrapper);
   if (wrapper && !hasPrivilege(catalog, owner, wrapper, 'U')) throw permissionDenied(wrapper);
   const namespace = 'namespace' in object && catalog.get('namespace', object.namespace);

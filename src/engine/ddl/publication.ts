@@ -3,7 +3,6 @@
 import {
   type AlterPublicationStmt,
   type CreatePublicationStmt,
-  type DropSubscriptionStmt,
   type Node,
   nodesOf,
   type PublicationTable,
@@ -225,14 +224,4 @@ export function alterPublication(change: SchemaChange, statement: AlterPublicati
   if (statement.action === 'AP_SetObjects') for (const old of membersOf(change, publication)) catalog.remove(old);
   if (statement.action === 'AP_DropObjects') dropMembers(change, publication, members);
   else addMembers(change, publication, members);
-}
-
-/** Subscriptions cannot be created, so there is never one to alter or to drop. */
-export function changeSubscription(
-  { session }: SchemaChange,
-  { subname, missing_ok: missingOk }: DropSubscriptionStmt,
-): void {
-  const message = `subscription "${subname}" does not exist`;
-  if (!missingOk) throw new PgError('undefined_object', message);
-  session.notice(`${message}, skipping`);
 }

@@ -14,6 +14,7 @@ import { inheritsFromOutside } from './alter-table/column-type.ts';
 import { isInheritable } from './alter-table/existing-constraint.ts';
 import { requireUntyped, typedTablesOf } from './alter-table/row-type-users.ts';
 import { mayCreateDatabases } from './database.ts';
+import { noteSubject } from './event-trigger/command-record.ts';
 import { claimRelation, findToAlter, isSystemColumn, lookupColumn, lookupNamed } from './lookup.ts';
 import { putUnderFreeName, requireUnreservedName } from './name-conflicts.ts';
 import { lookupDomain, lookupDomainConstraint, lookupObject, lookupTablePart, requireControl } from './named-object.ts';
@@ -56,6 +57,7 @@ function renameColumn(change: SchemaChange, relation: Relation, statement: Renam
   const isForeign = descendants.some((child) => inheritsFromOutside(child, old, [relation, ...descendants]));
   if (lookupColumn(relation, old, 'rename').inheritCount > 0 || isForeign)
     throw invalidDefinition(`cannot rename inherited column "${old}"`);
+  noteSubject(change.session, relation, lookupColumn(relation, old).attnum);
   for (const table of typedTablesOf(change, relation, cascades(statement)))
     renameColumn(change, table, statement, true);
   for (const member of [...descendants, relation]) {

@@ -3,10 +3,11 @@
 import { type DefElem, nodesOf, stringsOf, type VacuumRelation, type VacuumStmt } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
+import { requireLocalRows } from '../schema/foreign-table.ts';
 import { hasPrivilege, isOwner } from '../schema/privileges.ts';
 import type { Relation } from '../schema/relation.ts';
 import { lookupRelation } from '../schema/search-path.ts';
-import { descendantsOf, findColumn } from '../schema/table-info.ts';
+import { descendantsOf, findColumn, indexesOf } from '../schema/table-info.ts';
 import { lastOptionsByName, optionFlag, optionInteger, optionText } from './parse-nodes.ts';
 import { relationKindOf } from './relation-kinds.ts';
 import type { SchemaChange } from './schema-change.ts';
@@ -93,6 +94,17 @@ function mayMaintain(session: Session, relation: Relation): boolean {
   );
 }
 
+/** What is measured replaces what a dump has stated. */
+function forgetStated({ catalog }: Session, table: Relation, analyzes: boolean): void {
+  for (const relation of [catalog.get('relation', table.oid), ...indexesOf(catalog, table.oid)]) {
+    const columns = relation.columns.map((column) =>
+      analyzes && column.statedStatistics ? { ...column, statedStatistics: undefined } : column,
+    );
+    if (relation.statedSize || columns.some((column, position) => column !== relation.columns[position]))
+      catalog.put({ ...relation, columns, statedSize: undefined });
+  }
+}
+
 /** For the statistics views, and for `reltuples`. */
 function noteMaintenance(
   session: Session,
@@ -100,6 +112,7 @@ function noteMaintenance(
   statement: VacuumStmt,
   options: ReadonlyMap<string, boolean>,
 ): void {
+  forgetStated(session, table, !!options.get('analyze'));
   if (table.form !== 'materializedView' && (table.form !== 'table' || table.partitionKey || table.foreign)) return;
   const { activity, rowCount } = session.storage.heap(table);
   if (statement.is_vacuumcmd) activity.noteMaintenance('vacuums', session.statementStart, rowCount);
@@ -129,6 +142,7 @@ export function vacuum(change: SchemaChange, statement: VacuumStmt): void {
     }
     for (const member of [relation, ...below]) {
       if (!mayMaintain(session, member)) warn(`permission denied to ${verb} "${member.name}", skipping it`);
+      else if (options.get('analyze') && relationKindOf(catalog, member) === 'f') requireLocalRows(catalog, member);
       else if (!'rpm'.includes(relationKindOf(catalog, member))) {
         warn(`skipping "${member.name}" --- cannot ${verb} non-tables or special system tables`);
       } else {

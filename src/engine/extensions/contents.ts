@@ -1,10 +1,12 @@
 /** What CREATE EXTENSION creates. The contributed extensions' objects are facts, and their functions are found by symbol. */
+
 import { required } from '../errors.ts';
 import { LANGUAGE } from '../facts/oids.ts';
 import { readFacts } from '../facts.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import type { Extension, SchemaObject } from '../schema/object.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
+import type { Type } from '../schema/signature.ts';
 import { castName } from '../schema/signature.ts';
 import type { Oid } from '../types/datum.ts';
 import { vectorObjects } from './vector/objects.ts';
@@ -15,10 +17,13 @@ export interface AvailableExtension {
   readonly relocatable: boolean;
   /** The owner of a database may create it without being a superuser. */
   readonly trusted: boolean;
+  readonly requires?: readonly string[];
 }
 
 const VECTOR: AvailableExtension = { name: 'vector', version: '0.8.1', relocatable: true, trusted: true };
-const FOR_SUPERUSERS = ['moddatetime', 'pg_stat_statements'];
+const FOR_SUPERUSERS =
+  /^(amcheck|dblink|earthdistance|.*_fdw|insert_username|moddatetime|pageinspect|pg_(?!trgm).*|pgrowlocks|pgstattuple|sslinfo)$/;
+const REQUIRES: Readonly<Record<string, readonly string[]>> = { earthdistance: ['cube'] };
 const MEMBER_FILES = [
   'types',
   'routines',
@@ -39,15 +44,27 @@ export function availableExtensions(): AvailableExtension[] {
       name,
       version,
       relocatable,
-      trusted: !FOR_SUPERUSERS.includes(name),
+      trusted: !FOR_SUPERUSERS.test(name),
+      requires: REQUIRES[name],
     })),
     VECTOR,
   ];
 }
 
-/** In the facts, every number from the first user OID up is the OID of a member. */
-function withFreshOids(catalog: Catalog, members: readonly SchemaObject[]): SchemaObject[] {
-  const fresh = new Map<Oid, Oid>();
+/** The OIDs in the facts of the types that an extension takes from others, with those that the types have here. */
+function borrowedTypes(catalog: Catalog, name: string): [Oid, Oid][] {
+  const lenders = (REQUIRES[name] ?? []).map((required) => catalog.named('extension', required)[0].oid);
+  return readFacts<Type>('extension-types').flatMap((type): [Oid, Oid][] => {
+    const installed = catalog
+      .named('type', type.name)
+      .find(({ extension }) => extension && lenders.includes(extension));
+    return installed ? [[type.oid, installed.oid]] : [];
+  });
+}
+
+/** In the facts, every number from the first user OID up is the OID of a member, or of something borrowed. */
+function withFreshOids(catalog: Catalog, name: string, members: readonly SchemaObject[]): SchemaObject[] {
+  const fresh = new Map(borrowedTypes(catalog, name));
   return JSON.parse(JSON.stringify(members), (_, value: unknown) => {
     if (typeof value !== 'number' || value < FIRST_USER_OID) return value;
     if (!fresh.has(value)) fresh.set(value, catalog.newOid());
@@ -63,6 +80,7 @@ function contributedObjects(catalog: Catalog, name: string): SchemaObject[] {
   const members = MEMBER_FILES.flatMap((file) => readFacts<SchemaObject>(`extension-${file}`));
   return withFreshOids(
     catalog,
+    name,
     members.filter(({ extension }) => extension === oid),
   ).map((object) => {
     if (object.kind === 'cast') return { ...object, name: castName(object.source, object.target) };

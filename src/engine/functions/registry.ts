@@ -2,13 +2,18 @@ import { eventTriggerFunctions } from '../ddl/event-trigger/functions.ts';
 import { btreeGistFunctions } from '../extensions/btree-gist.ts';
 import { citextFunctions } from '../extensions/citext/functions.ts';
 import { connectbyFunctions } from '../extensions/connectby.ts';
+import { contributedTriggerFunctions } from '../extensions/contributed-triggers.ts';
 import { crosstabFunctions } from '../extensions/crosstab.ts';
+import { earthDistanceFunctions } from '../extensions/cube/earth-distance.ts';
+import { cubeFunctions } from '../extensions/cube/functions.ts';
+import { foreignOptionFunctions } from '../extensions/foreign-options.ts';
 import { fuzzyMatchFunctions } from '../extensions/fuzzystrmatch.ts';
 import { hstoreFunctions } from '../extensions/hstore/functions.ts';
 import { intarrayFunctions } from '../extensions/intarray.ts';
 import { ltreeFunctions } from '../extensions/ltree/functions.ts';
 import { modificationTimeFunctions } from '../extensions/moddatetime.ts';
 import { pgcryptoFunctions } from '../extensions/pgcrypto/functions.ts';
+import { statStatementsFunctions } from '../extensions/stat-statements.ts';
 import { trigramFunctions } from '../extensions/trigrams.ts';
 import { unaccentFunctions } from '../extensions/unaccent.ts';
 import { uuidOsspFunctions } from '../extensions/uuid-ossp.ts';
@@ -83,14 +88,18 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   citextFunctions,
   connectbyFunctions,
   controlDataFunctions,
+  contributedTriggerFunctions,
   conversionFunctions,
   crosstabFunctions,
+  cubeFunctions,
   datetimeFunctions,
+  earthDistanceFunctions,
   enumFunctions,
   eventTriggerFunctions,
   exactStatistics,
   floatFunctions,
   floatStatistics,
+  foreignOptionFunctions,
   formattingFunctions,
   fuzzyMatchFunctions,
   generalAggregates,
@@ -125,6 +134,7 @@ export const FUNCTION_FAMILIES: readonly FunctionFamily[] = [
   sequenceFunctions,
   seriesFunctions,
   serverFunctions,
+  statStatementsFunctions,
   stringFunctions,
   textSearchFunctions,
   triggerFunctions,

@@ -1,9 +1,11 @@
 /** The catalogs name an object by three numbers: the catalog table that lists it, its OID there, and a column. */
+
 import { CATALOG_TABLES } from '../ddl/identify.ts';
 import { builtinObjects } from '../schema/builtin-objects.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import { type Address, OBJECT_KINDS } from '../schema/dependencies.ts';
 import type { SchemaObject } from '../schema/object.ts';
+import { systemColumnsOf } from '../schema/privileges.ts';
 import type { Oid } from '../types/datum.ts';
 
 export interface CatalogAddress {
@@ -49,7 +51,13 @@ export function findAddress(catalog: Catalog, classid: Oid, oid: Oid, attnum: nu
       : OBJECT_KINDS.find((each) => CATALOG_TABLES[each] === table);
   const object = kind && catalog.find(kind, oid);
   if (object?.kind === 'relation' && attnum !== 0)
-    return object.columns[attnum - 1] && { kind: 'relation', oid, attnum };
+    return (
+      (object.columns[attnum - 1] ?? systemColumnsOf(object).find((column) => column.attnum === attnum)) && {
+        kind: 'relation',
+        oid,
+        attnum,
+      }
+    );
   if (object) return { kind: object.kind, oid };
   const part = catalog.derive(partsOfRelations, () => partsOfRelations(catalog)).get(oid);
   return part && table === (part.part === 'query' ? 'pg_rewrite' : 'pg_attrdef') ? part : undefined;

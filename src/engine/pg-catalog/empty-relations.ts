@@ -3,8 +3,6 @@ import type { SystemTables } from './system-table.ts';
 /** Relations that list what the engine never has, by what that is. */
 const ABSENT: Readonly<Record<string, readonly string[]>> = {
   'security labels': ['pg_seclabel', 'pg_seclabels', 'pg_shseclabel'],
-  transforms: ['pg_transform'],
-  'privileges on settings': ['pg_parameter_acl'],
   'prepared transactions': ['pg_prepared_xacts'],
   replication: [
     'pg_replication_origin',
@@ -15,7 +13,6 @@ const ABSENT: Readonly<Record<string, readonly string[]>> = {
     'pg_stat_subscription',
     'pg_stat_subscription_stats',
     'pg_stat_wal_receiver',
-    'pg_subscription',
     'pg_subscription_rel',
   ],
   'configuration files': ['pg_config', 'pg_file_settings', 'pg_hba_file_rules', 'pg_ident_file_mappings'],

@@ -1,6 +1,7 @@
 /** What VACUUM, ANALYZE and the storage's counters say of a relation. */
+
 import type { Session } from '../runtime/session.ts';
-import type { Relation } from '../schema/relation.ts';
+import type { Relation, StatedSize } from '../schema/relation.ts';
 import { descendantsOf } from '../schema/table-info.ts';
 import type { Activity } from '../storage/activity.ts';
 import { isStored, pageCount } from './sizes.ts';
@@ -10,6 +11,15 @@ export function activityOf({ catalog, storage }: Session, relation: Relation): A
   return relation.form === 'index' && isStored(catalog.get('relation', relation.table))
     ? storage.index(relation).activity
     : undefined;
+}
+
+const storageOf = (relation: Relation) => ('storage' in relation ? relation.storage : undefined);
+
+export const statedSize = (relation: Relation): StatedSize =>
+  (relation.statedSize?.storage === storageOf(relation) && relation.statedSize) || {};
+
+export function stateSize({ catalog }: Session, relation: Relation, size: StatedSize): void {
+  catalog.put({ ...relation, statedSize: { ...statedSize(relation), ...size, storage: storageOf(relation) } });
 }
 
 /** As `reltuples`: -1 until the table is first measured. */

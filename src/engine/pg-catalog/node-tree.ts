@@ -2,15 +2,22 @@
  * A pg_node_tree is text, since SQL may compare it and cast it to text. Ours wraps the serialised bound tree, which only
  * pg_get_expr reads. The type has no input function, so every value comes from here.
  */
+
 import { deserialize, serialize } from 'node:v8';
 import { BoundedMap } from '../../bounded-map.ts';
 import type { Expression } from '../bound/expression.ts';
 import type { PartitionBound, RuleAction } from '../schema/relation.ts';
-import type { Datum } from '../types/datum.ts';
+import type { Datum, Oid } from '../types/datum.ts';
+
+/** A bound's values can be read only with the key of the partitioned table. */
+export interface StoredBound {
+  readonly parent: Oid;
+  readonly bound: PartitionBound;
+}
 
 /** A string in a list is SQL text, which is all that is known of a built-in routine's defaults. */
 export type NodeTree =
-  Expression | readonly (Expression | string)[] | PartitionBound | { readonly statements: readonly RuleAction[] };
+  Expression | readonly (Expression | string)[] | StoredBound | { readonly statements: readonly RuleAction[] };
 
 /** What a column holds where it may not be null and there is no tree. */
 export const NO_TREE = '<>';

@@ -104,11 +104,18 @@ export function someOf<Item>(source: ItemSource<Item>, share: number, test: (ite
 /** Items that are few, or that no key finds. */
 export const listed = <Item>(items: ItemSource<Item>['items']): ItemSource<Item> => ({ items });
 
-/** Finds items by a value, through a map that is built once for each version of the catalog. */
+/** Building a map costs about as much as this many direct lookups for each relation in the schema. */
+const LOOKUPS_PER_RELATION = 0.2;
+
+/**
+ * Finds items by a value, through a map that is built once for each version of the catalog. A migration changes the
+ * catalog between its few lookups, so those go to `direct` first, which gives undefined if it cannot answer.
+ */
 export function mappedKey<Item>(
   items: ItemSource<Item>['items'],
   rows: number,
   keyOf: (item: Item) => Datum,
+  direct?: (session: Session, value: never) => readonly Item[] | undefined,
 ): Key<Item> {
   function group(session: Session): Map<Datum, Item[]> {
     const groups = new Map<Datum, Item[]>();
@@ -118,10 +125,16 @@ export function mappedKey<Item>(
     }
     return groups;
   }
-  return {
-    rows,
-    find: (session, value: Datum) => session.catalog.derive(group, () => group(session)).get(value) ?? [],
-  };
+  function find(session: Session, value: Datum): Iterable<Item> {
+    const { catalog } = session;
+    const state = catalog.derive(group, (): { lookups: number; groups?: Map<Datum, Item[]> } => ({ lookups: 0 }));
+    const isEarly = ++state.lookups < catalog.estimateCount('relation') * LOOKUPS_PER_RELATION;
+    const found = isEarly && !state.groups ? direct?.(session, value as never) : undefined;
+    if (found) return found.filter((item) => keyOf(item) === value);
+    state.groups ??= group(session);
+    return state.groups.get(value) ?? [];
+  }
+  return { rows, find };
 }
 
 /** A relation whose rows another part of the engine makes whole, in the order of the columns. */

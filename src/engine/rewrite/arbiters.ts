@@ -1,34 +1,29 @@
 /** Chooses the indexes that decide ON CONFLICT. */
-import { conjunctsOf } from '../bound/build.ts';
+
+import { TRUE } from '../bound/build.ts';
 import { sameExpression } from '../bound/equal.ts';
 import { type Expression, OWN_ROW, type RangeId } from '../bound/expression.ts';
 import type { Insert, OnConflict } from '../bound/query.ts';
 import { renumberExpression } from '../bound/renumber.ts';
 import { PgError } from '../errors.ts';
+import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import type { Index, IndexKey } from '../schema/relation.ts';
 import { indexesOf } from '../schema/table-info.ts';
 import type { Oid } from '../types/datum.ts';
+import { implies } from './implication.ts';
 
 type Inference = NonNullable<OnConflict['inference']>;
 
 const withoutCollate = (expression: Expression): Expression =>
   expression.kind === 'collate' ? withoutCollate(expression.operand) : expression;
 
-/** Whether a row that meets the stated condition must be in the partial index. */
-function implies(stated: Expression | undefined, predicate: Expression): boolean {
-  if (!stated) return false;
-  if (predicate.kind === 'and') return predicate.args.every((part) => implies(stated, part));
-  if (conjunctsOf(stated).some((part) => sameExpression(part, predicate))) return true;
-  return predicate.kind === 'or' && predicate.args.some((part) => implies(stated, part));
-}
-
-function matches(catalog: Catalog, index: Index, { elements, where }: Inference, target: RangeId): boolean {
+function matches(session: Session, index: Index, { elements, where }: Inference, target: RangeId): boolean {
   const onOwnRow = (expression: Expression) => renumberExpression(expression, (id) => (id === target ? OWN_ROW : id));
   const sameKey = (key: IndexKey, element: Inference['elements'][number]) =>
     sameExpression(withoutCollate(key.expression), withoutCollate(onOwnRow(element.expression)));
   const sameClass = (left: Oid, right: Oid) => {
-    const [first, second] = [left, right].map((oid) => catalog.get('operatorClass', oid));
+    const [first, second] = [left, right].map((oid) => session.catalog.get('operatorClass', oid));
     return first.family === second.family && first.inputType === second.inputType;
   };
   const isKey = (element: Inference['elements'][number]) =>
@@ -41,7 +36,7 @@ function matches(catalog: Catalog, index: Index, { elements, where }: Inference,
   return (
     elements.every(isKey) &&
     index.keys.every((key) => elements.some((element) => sameKey(key, element))) &&
-    (!index.predicate || implies(where && onOwnRow(where), index.predicate))
+    (!index.predicate || implies(session, where ? onOwnRow(where) : TRUE, index.predicate))
   );
 }
 
@@ -56,7 +51,8 @@ function constraintIndex(catalog: Catalog, oid: Oid, updates: boolean): Oid {
   return constraint.index;
 }
 
-export function withArbiters(catalog: Catalog, query: Insert): Insert {
+export function withArbiters(session: Session, query: Insert): Insert {
+  const { catalog } = session;
   const { onConflict, target } = query;
   if (!onConflict) return query;
   const { constraint, inference, update } = onConflict;
@@ -69,7 +65,7 @@ export function withArbiters(catalog: Catalog, query: Insert): Insert {
   const arbiters = indexesOf(catalog, target.relation)
     .filter(
       (index) =>
-        index.valid && index.unique && !index.exclusionOperators && matches(catalog, index, inference, target.id),
+        index.valid && index.unique && !index.exclusionOperators && matches(session, index, inference, target.id),
     )
     .map((index) => index.oid);
   if (arbiters.length > 0) return { ...query, onConflict: { ...onConflict, arbiters } };

@@ -1,4 +1,5 @@
 /** Fills in column defaults, and guards identity and generated columns. */
+
 import { coerce } from '../binder/coerce.ts';
 import { constant, typed } from '../bound/build.ts';
 import type { Expression } from '../bound/expression.ts';
@@ -10,6 +11,7 @@ import { findIdentitySequence } from '../schema/identity-sequence.ts';
 import type { Column, Relation } from '../schema/relation.ts';
 import { liveColumns } from '../schema/table-info.ts';
 import { baseType } from '../schema/type-info.ts';
+import { columnObstacle } from './view-updatability.ts';
 
 function assignable(session: Session, value: Expression, column: Column): Expression {
   return required(coerce(session, value, column.type, column.typmod, 'assignment'), 'the cast of a default');
@@ -61,6 +63,10 @@ class Defaults {
     private readonly passesOn: boolean,
   ) {}
 
+  private isWritable({ attnum }: Column): boolean {
+    return this.relation.form !== 'view' || !columnObstacle(this.relation.query.targets[attnum - 1]);
+  }
+
   forUpdate(assignments: readonly Assignment[]): Assignment[] {
     return assignments.flatMap(({ attnum, value }) => {
       const column = this.relation.columns[attnum - 1];
@@ -88,6 +94,7 @@ class Defaults {
       }
       const filled = columnDefault(this.session, this.relation, column);
       if (filled) return { attnum, value: filled };
+      if (this.passesOn && value?.kind === 'default' && !this.isWritable(column)) return { attnum, value };
       const isChecked = !this.passesOn && !column.generated && this.session.catalog.get('type', column.type).domain;
       return isChecked ? { attnum, value: nullFor(this.session, column) } : [];
     });

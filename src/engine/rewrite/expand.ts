@@ -68,7 +68,7 @@ export class Expansion {
     const relation = this.open(target, 'rowExclusive');
     if (relation.form === 'view')
       return query.kind === 'insert' ? query : { ...query, viewRows: this.viewRows(relation, target) };
-    const arbitrated = query.kind === 'insert' ? withArbiters(this.rewriting.catalog, query) : query;
+    const arbitrated = query.kind === 'insert' ? withArbiters(this.rewriting.session, query) : query;
     if (arbitrated.kind === 'insert' && arbitrated.onConflict?.constraint) this.readArbiterKeys(arbitrated);
     const security = this.policiesOf(relation, target)?.forWriting(query, this.rewriting.readTargets.has(target.id));
     if (!security) return arbitrated;

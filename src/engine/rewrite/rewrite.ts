@@ -2,13 +2,16 @@
  * The rewriter stands between the binder and the planner. It fills in defaults, fires rules, passes writes through
  * views, and expands views and row-level security, so that what follows it sees only tables and conditions.
  */
+
 import type { CommonTable, Modification, Query } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Relation, Rule, RuleAction, View } from '../schema/relation.ts';
 import type { Access } from './access.ts';
+import { catalogWrite } from './catalog-write.ts';
 import { fillDefaults } from './defaults.ts';
 import { Expansion } from './expand.ts';
+import { requireReplicaIdentities } from './replica-identity.ts';
 import { type RelationLock, Rewriting } from './rewriting.ts';
 import { activeRules, fireRules } from './rules.ts';
 import { notUpdatable, writeThroughView } from './updatable-view.ts';
@@ -38,9 +41,6 @@ interface Trail {
 const START: Trail = { events: [], cascadedCheck: false };
 
 function requireWritable(relation: Relation): void {
-  if (relation.form === 'system') {
-    throw new PgError('insufficient_privilege', `permission denied: "${relation.name}" is a system catalog`);
-  }
   if (relation.form !== 'sequence' && relation.form !== 'materializedView') return;
   throw new PgError(
     'wrong_object_type',
@@ -82,6 +82,11 @@ function isWrittenByTriggers({ catalog }: Rewriting, query: Modification, view: 
 function rewriteModification(rewriting: Rewriting, written: Modification, trail: Trail): Product[] {
   const { session } = rewriting;
   const relation = rewriting.catalog.get('relation', written.target.relation);
+  if (relation.form === 'system') {
+    const isOfView = relation.relkind === 'v';
+    if (!isOfView) rewriting.lock(relation.oid, 'rowExclusive');
+    return [{ action: catalogWrite(session, written, relation), origin: isOfView ? 'instead' : 'original' }];
+  }
   requireWritable(relation);
   rewriting.lock(relation.oid, 'rowExclusive');
   const rules = rulesFor(session, written, relation);
@@ -157,6 +162,7 @@ export function rewriteQuery(session: Session, bound: Query): Rewritten {
   const tagged =
     products.find(({ origin }) => origin === 'original') ??
     products.findLast(({ origin, action }) => origin === 'instead' && action.kind === query.kind);
+  for (const { action } of products) requireReplicaIdentities(session, action);
   const expansion = new Expansion(rewriting);
   const statements = products.map((product) => ({
     action: product.action.kind === 'notify' ? product.action : expansion.query(product.action),

@@ -12,7 +12,7 @@ import type { Rewriting } from './rewriting.ts';
 import { substituteColumn } from './substitute.ts';
 import { columnObstacle, eventsOf, viewObstacle, type WriteEvent } from './view-updatability.ts';
 
-const VERBS = { insert: 'insert into', update: 'update', delete: 'delete from', merge: 'merge into' } as const;
+export const VERBS = { insert: 'insert into', update: 'update', delete: 'delete from', merge: 'merge into' } as const;
 const GERUNDS = { insert: 'inserting into', update: 'updating', delete: 'deleting from' } as const;
 
 export function notUpdatable(view: View, query: Modification, event: WriteEvent, detail: string | undefined): PgError {

@@ -114,14 +114,16 @@ function bindStandardBody(session: Session, definition: RoutineDefinition, body:
   const routine: Routine = { ...definition, kind: 'routine', oid: 0, owner: session.currentUser };
   const environment = parameterEnvironment(routine, declaredSite(session, routine));
   const isReturn = 'ReturnStmt' in body;
-  const statements = (isReturn ? [body] : itemsOf(itemsOf(body)[0])).map((node) => {
+  const nodes = isReturn ? [body] : itemsOf(itemsOf(body)[0]);
+  const statements = nodes.map((node) => {
     if (isQueryNode(node) || 'ReturnStmt' in node) return bindQuery(session, node, environment).query;
     throw new PgError(
       'feature_not_supported',
       `${commandName(node)} is not yet supported in unquoted SQL function body`,
     );
   });
-  return { form: isReturn ? 'return' : 'atomic', statements };
+  const returns = nodes.flatMap((node, position) => ('ReturnStmt' in node ? position : []));
+  return { form: isReturn ? 'return' : 'atomic', statements, returns };
 }
 
 function requireKnownSymbol(session: Session, routine: Routine): void {

@@ -1,9 +1,11 @@
 /** How to call a routine, whatever its language. */
+
 import { unsupported } from '../errors.ts';
 import { LANGUAGE } from '../facts/oids.ts';
 import type { CallSite, Implementation } from '../functions/implementation.ts';
 import { builtinImplementation } from '../functions/registry.ts';
 import { plpgsqlBody } from '../plpgsql/function.ts';
+import { actingAs } from '../runtime/acting-role.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
@@ -18,18 +20,15 @@ import { userAggregate } from './user-aggregate.ts';
 function inOwnSurroundings(session: Session, routine: Routine, body: Body): Body {
   const { securityDefiner, settings = [] } = routine;
   if (!securityDefiner && settings.length === 0) return body;
-  return function* (args) {
-    const { currentUser } = session;
-    if (securityDefiner) session.currentUser = routine.owner;
-    let restoreSettings: (() => void) | undefined;
+  function* underSettings(args: Parameters<Body>[0]): ReturnType<Body> {
+    const restore = settings.length > 0 ? session.settings.override(settings) : undefined;
     try {
-      if (settings.length > 0) restoreSettings = session.settings.override(settings);
       return yield* body(args, false);
     } finally {
-      restoreSettings?.();
-      if (securityDefiner) session.currentUser = currentUser;
+      restore?.();
     }
-  };
+  }
+  return securityDefiner ? (args) => actingAs(session, routine.owner, underSettings(args)) : underSettings;
 }
 
 /** For a routine in SQL or PL/pgSQL. */

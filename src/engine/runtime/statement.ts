@@ -29,6 +29,8 @@ export interface StatementResult {
   /** The rows affected. Absent if the tag has no count, or if the count is that of the rows read from `output`. */
   readonly count?: number;
   readonly output?: { readonly columns: readonly ResultColumn[]; readonly rows: RowStream };
+  /** What a rule's last SELECT gave, in a write without RETURNING. Only the simple protocol shows it. */
+  readonly ruleOutput?: StatementResult['output'];
 }
 
 export interface PreparedStatement {

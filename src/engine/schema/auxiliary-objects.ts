@@ -1,6 +1,7 @@
 /** Objects that take no part in binding a query. One-letter codes are the catalog's own. */
+
 import type { Expression } from '../bound/expression.ts';
-import type { Oid } from '../types/datum.ts';
+import type { Datum, Oid } from '../types/datum.ts';
 import type { AclItem, InNamespace, ObjectBase, Options, Owned } from './object-base.ts';
 import type { FiringMode } from './relation.ts';
 
@@ -63,6 +64,30 @@ export interface PublicationMember extends ObjectBase {
   readonly schema?: Oid;
   readonly attnums?: readonly number[];
   readonly filter?: Expression;
+}
+
+/** It never connects: a dump creates it so, to be enabled later. */
+export interface Subscription extends Owned {
+  readonly kind: 'subscription';
+  readonly connection: string;
+  readonly publications: readonly string[];
+  /** The parameters that have been given, by name. A null slot is NONE. */
+  readonly parameters: Readonly<Record<string, string | boolean | null>>;
+  readonly skipLsn?: Datum;
+}
+
+/** The privileges on a setting, while they are not the default ones. Its name is the setting's, in lower case. */
+export interface ParameterPrivileges extends Owned {
+  readonly kind: 'parameter';
+}
+
+/** Its name is empty. */
+export interface Transform extends ObjectBase {
+  readonly kind: 'transform';
+  readonly type: Oid;
+  readonly language: Oid;
+  readonly fromSql: Oid;
+  readonly toSql: Oid;
 }
 
 export interface EventTrigger extends Owned {
@@ -128,11 +153,14 @@ export type AuxiliaryObject =
   | ForeignDataWrapper
   | ForeignServer
   | LargeObject
+  | ParameterPrivileges
   | Publication
   | PublicationMember
   | Statistics
+  | Subscription
   | TextSearchConfiguration
   | TextSearchDictionary
   | TextSearchParser
   | TextSearchTemplate
+  | Transform
   | UserMapping;

@@ -164,7 +164,7 @@ function collectRelation(collector: Collector, relation: Relation): void {
 function collectReferencedPartitions(collector: Collector, table: Oid): void {
   for (const child of collector.catalog.linked('relation', 'parent', table)) {
     if (child.form !== 'table' || !child.partitionBound) continue;
-    collector.uses('relation', child.oid);
+    collector.found.push({ from: collector.from, type: 'normal', on: { kind: 'relation', oid: child.oid } });
     collectReferencedPartitions(collector, child.oid);
   }
 }
@@ -274,7 +274,14 @@ function collectAuxiliary(collector: Collector, object: AuxiliaryObject): void {
       collector.uses('foreignServer', object.server);
       break;
     case 'largeObject':
+    case 'parameter':
     case 'publication':
+    case 'subscription':
+      break;
+    case 'transform':
+      collector.uses('language', object.language);
+      collector.uses('type', object.type);
+      collector.uses('routine', object.fromSql, object.toSql);
       break;
     case 'publicationMember':
       collector.add('auto', 'publication', object.publication);
@@ -342,8 +349,8 @@ function collect(collector: Collector, object: SchemaObject): void {
       const routine = collector.catalog.find('routine', object.routine);
       const type = routine && isRangeConstructor(routine) ? 'internal' : 'normal';
       collector.add(type, 'type', object.target);
-      collector.uses('type', object.source);
-      collector.uses('routine', object.routine);
+      collector.add(type, 'type', object.source);
+      collector.add(type, 'routine', object.routine);
       break;
     }
     case 'operatorFamily':
@@ -355,6 +362,7 @@ function collect(collector: Collector, object: SchemaObject): void {
       break;
     case 'extension':
       collector.uses('namespace', object.schema);
+      collector.uses('extension', ...(object.requires ?? []));
       break;
     case 'accessMethod':
       collector.uses('routine', object.handler);
@@ -382,7 +390,7 @@ export function dependenciesOf(catalog: Catalog, object: SchemaObject): Dependen
 }
 
 /** A few dependents do not hold the object's OID, but reach it through another object. */
-function possibleDependents(catalog: Catalog, object: SchemaObject): SchemaObject[] {
+export function possibleDependents(catalog: Catalog, object: SchemaObject): SchemaObject[] {
   if (object.oid < FIRST_UNPINNED_OID) return OBJECT_KINDS.flatMap((kind): SchemaObject[] => catalog.userObjects(kind));
   const direct = catalog.mentioning(object.oid);
   switch (object.kind) {

@@ -1,12 +1,13 @@
-import { PgError } from '../errors.ts';
+import { PgError, unsupported } from '../errors.ts';
 import type { Oid } from '../types/datum.ts';
 import type { Catalog } from './catalog.ts';
 import type { Relation } from './relation.ts';
 
-/** Handlers are written in C, so no wrapper has one. */
+/** Handlers are written in C, so none can run. */
 export function missingHandler(catalog: Catalog, server: Oid): PgError {
   const { wrapper, name } = catalog.get('foreignServer', server);
-  const wrapperName = catalog.find('foreignDataWrapper', wrapper)?.name ?? name;
+  const { name: wrapperName = name, handler } = catalog.find('foreignDataWrapper', wrapper) ?? {};
+  if (handler) return unsupported(`reaching data through the foreign-data wrapper "${wrapperName}"`);
   return new PgError('object_not_in_prerequisite_state', `foreign-data wrapper "${wrapperName}" has no handler`);
 }
 

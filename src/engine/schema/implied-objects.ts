@@ -3,6 +3,7 @@
  * and its index, the triggers that enforce a constraint, and a foreign key's copy for each referenced partition. They
  * are implied by the real objects, and never stored. The OID of each says which object implies it.
  */
+
 import { OWN_ROW } from '../bound/expression.ts';
 import { ACCESS_METHOD, TYPE } from '../facts/oids.ts';
 import type { Oid } from '../types/datum.ts';
@@ -10,7 +11,7 @@ import type { Catalog } from './catalog.ts';
 import type { ObjectKind, SchemaObject } from './object.ts';
 import { FIRST_IMPLIED_OID, TEMPORARY_SCHEMA_PREFIX } from './object-base.ts';
 import type { Column, Constraint, ForeignKey, Index, Relation, SystemRelation, Table, Trigger } from './relation.ts';
-import { ancestorsOf, childrenOf, constraintsOf, indexesOf, liveColumns } from './table-info.ts';
+import { ancestorsOf, childrenOf, constraintsOf, findColumn, indexesOf, liveColumns } from './table-info.ts';
 
 const TOAST_SCHEMA: Oid = 99;
 
@@ -141,23 +142,17 @@ export function toastRelationsOf(catalog: Catalog, relation: Relation): readonly
 export const toastedTableOid = (toastTable: Oid): Oid => sourceOf(toastTable);
 
 const copyOids = new Map<string, Oid>();
-const copiedKeys: Oid[] = [];
+const copiedKeys: { readonly key: Oid; readonly partition: Oid }[] = [];
 
 function copyOid(key: ForeignKey, partition: Table): Oid {
   const pair = `${key.oid} ${partition.oid}`;
-  if (!copyOids.has(pair)) copyOids.set(pair, FIRST_COPY_OID + copiedKeys.push(key.oid) - 1);
+  if (!copyOids.has(pair))
+    copyOids.set(pair, FIRST_COPY_OID + copiedKeys.push({ key: key.oid, partition: partition.oid }) - 1);
   return copyOids.get(pair) ?? 0;
 }
 
-/** For a foreign key that refers to a partitioned table: a copy that refers to each partition, at every level. */
-export function referencedPartitionCopies(catalog: Catalog, key: Constraint): ForeignKey[] {
-  if (key.form !== 'foreignKey' || key.parent || childrenOf(catalog, key.referencedTable).length === 0) return [];
+function describeCopies(catalog: Catalog, key: ForeignKey): ForeignKey[] {
   const copies: ForeignKey[] = [];
-  let suffix = 0;
-  function freeName(): string {
-    const name = `${key.name}_${++suffix}`;
-    return catalog.named('constraint', name).length > 0 ? freeName() : name;
-  }
   const addCopies = (parent: ForeignKey): void => {
     const { columns } = catalog.get('relation', parent.referencedTable);
     const names = parent.referencedAttnums.map((attnum) => columns[attnum - 1].name);
@@ -167,16 +162,14 @@ export function referencedPartitionCopies(catalog: Catalog, key: Constraint): Fo
       const copy = {
         ...parent,
         oid: copyOid(key, partition),
-        name: freeName(),
+        name: key.copyNames?.[partition.oid] ?? `${key.name}_${copies.length + 1}`,
         comment: undefined,
         parent: parent.oid,
         local: false,
         inheritCount: 1,
         noInherit: false,
         referencedTable: partition.oid,
-        referencedAttnums: names.map(
-          (name) => liveColumns(partition).find((column) => column.name === name)?.attnum ?? 0,
-        ),
+        referencedAttnums: names.map((name) => findColumn(partition, name)?.attnum ?? 0),
         index: indexesOf(catalog, partition.oid).find((index) => index.parent === parent.index)?.oid ?? 0,
       };
       copies.push(copy);
@@ -187,13 +180,29 @@ export function referencedPartitionCopies(catalog: Catalog, key: Constraint): Fo
   return copies;
 }
 
+const NO_COPIES: ReadonlyMap<Oid, ForeignKey> = new Map();
+
+/** For a foreign key that refers to a partitioned table: by partition, at every level, the copy that refers to it. */
+function copiesOf(catalog: Catalog, key: Constraint | undefined): ReadonlyMap<Oid, ForeignKey> {
+  if (
+    key?.form !== 'foreignKey' ||
+    key.parent ||
+    catalog.linked('relation', 'parent', key.referencedTable).length === 0
+  )
+    return NO_COPIES;
+  return catalog.derive(key, () => new Map(describeCopies(catalog, key).map((copy) => [copy.referencedTable, copy])));
+}
+
+export const referencedPartitionCopies = (catalog: Catalog, key: Constraint): ForeignKey[] => [
+  ...copiesOf(catalog, key).values(),
+];
+
 /** The foreign keys whose `confrelid` is the table. */
 function keysReferringTo(catalog: Catalog, table: Table): ForeignKey[] {
   const above = table.partitionBound ? ancestorsOf(catalog, table) : [];
   const copies = above
     .flatMap(({ oid }) => catalog.linked('constraint', 'references', oid))
-    .flatMap((key) => referencedPartitionCopies(catalog, key))
-    .filter(({ referencedTable }) => referencedTable === table.oid);
+    .flatMap((key) => copiesOf(catalog, key).get(table.oid) ?? []);
   const own = catalog.linked('constraint', 'references', table.oid).filter((key) => key.form === 'foreignKey');
   return [...own.filter(({ parent }) => !parent), ...copies];
 }
@@ -289,8 +298,9 @@ export function internalTriggersOf(catalog: Catalog, oid: Oid): readonly Trigger
 
 function candidatesFor(catalog: Catalog, kind: ObjectKind, oid: Oid): readonly SchemaObject[] {
   if (kind === 'constraint') {
-    const key = catalog.find('constraint', copiedKeys[oid - FIRST_COPY_OID] ?? 0);
-    return key ? referencedPartitionCopies(catalog, key) : [];
+    const { key = 0, partition = 0 } = copiedKeys[oid - FIRST_COPY_OID] ?? {};
+    const copy = copiesOf(catalog, catalog.find('constraint', key)).get(partition);
+    return copy ? [copy] : [];
   }
   if (oid < FIRST_SLOT_OID) return [];
   if (kind === 'relation') {

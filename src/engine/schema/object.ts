@@ -78,6 +78,7 @@ export interface Extension extends Owned {
   readonly schema: Oid;
   readonly version: string;
   readonly relocatable: boolean;
+  readonly requires?: readonly Oid[];
 }
 
 export type SchemaObject =
@@ -107,5 +108,5 @@ export type ObjectOf<Kind extends ObjectKind> = Extract<SchemaObject, { kind: Ki
 
 /** These belong to the cluster, and all others to one database. */
 export function isShared(kind: ObjectKind): boolean {
-  return kind === 'role' || kind === 'database' || kind === 'tablespace';
+  return kind === 'role' || kind === 'database' || kind === 'tablespace' || kind === 'parameter';
 }

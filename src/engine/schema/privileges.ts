@@ -1,4 +1,5 @@
 /** Who may do what: role membership, ownership and access control lists. Privileges are PostgreSQL's letters. */
+
 import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Oid } from '../types/datum.ts';
@@ -7,6 +8,7 @@ import type { Membership, SchemaObject } from './object.ts';
 import { type AclItem, FIRST_USER_OID, type Owned, PUBLIC_ROLE } from './object-base.ts';
 import { nounOf } from './object-nouns.ts';
 import type { Relation } from './relation.ts';
+import { hasSystemColumns, SYSTEM_COLUMNS } from './system-columns.ts';
 
 export type OwnedObject = Extract<SchemaObject, Owned>;
 
@@ -141,11 +143,32 @@ export function hasPrivilege(catalog: Catalog, role: Oid, object: OwnedObject, l
   return aclAllows(acl, roles, letter, 'privileges') || predefinedRolesAllow(roles, object, letter);
 }
 
+const columnAcl = (relation: Relation, attnum: number) =>
+  attnum < 0 ? relation.systemColumnAcls?.[attnum] : relation.columns[attnum - 1]?.acl;
+
+/** The relation's system columns, with their privileges. */
+export const systemColumnsOf = (relation: Relation) =>
+  hasSystemColumns(relation)
+    ? SYSTEM_COLUMNS.map((column) => ({ ...column, acl: columnAcl(relation, column.attnum) }))
+    : [];
+
+/** The columns, system ones too, that have privileges of their own. */
+export const columnsWithAcl = (relation: Relation) =>
+  [...relation.columns, ...(relation.systemColumnAcls ? systemColumnsOf(relation) : [])].flatMap(({ attnum, acl }) =>
+    acl ? { attnum, acl } : [],
+  );
+
+export function withColumnAcl(relation: Relation, attnum: number, items: readonly AclItem[] | undefined): Relation {
+  const acl = items?.length ? items : undefined;
+  if (attnum < 0) return { ...relation, systemColumnAcls: { ...relation.systemColumnAcls, [attnum]: acl } };
+  return { ...relation, columns: relation.columns.with(attnum - 1, { ...relation.columns[attnum - 1], acl }) };
+}
+
 /** Whether the role may grant the privilege to others; on one column, if `attnum` is given. */
 export function hasGrantOption(catalog: Catalog, role: Oid, object: OwnedObject, letter: string, attnum = 0): boolean {
   if (hasPrivilegesOf(catalog, role, object.owner)) return true;
-  const columnAcl = object.kind === 'relation' ? (object.columns[attnum - 1]?.acl ?? []) : [];
-  const acl = [...effectiveAcl(privilegeHolder(catalog, object)), ...columnAcl];
+  const ofColumn = object.kind === 'relation' ? (columnAcl(object, attnum) ?? []) : [];
+  const acl = [...effectiveAcl(privilegeHolder(catalog, object)), ...ofColumn];
   return aclAllows(acl, inheritedRoles(catalog, role), letter, 'grantable');
 }
 
@@ -158,8 +181,16 @@ export function hasColumnPrivilege(
   letter: string,
 ): boolean {
   if (hasPrivilege(catalog, role, relation, letter)) return true;
-  const acl = relation.columns[attnum - 1]?.acl;
+  const acl = columnAcl(relation, attnum);
   return acl !== undefined && aclAllows(acl, inheritedRoles(catalog, role), letter, 'privileges');
+}
+
+/** `key` is the setting's name in lower case. */
+export function hasParameterPrivilege(catalog: Catalog, role: Oid, key: string, letter: string): boolean {
+  return (
+    isSuperuser(catalog, role) ||
+    catalog.named('parameter', key).some((entry) => hasPrivilege(catalog, role, entry, letter))
+  );
 }
 
 export function permissionDenied(object: SchemaObject): PgError {

@@ -7,6 +7,17 @@ import type { AclItem, InNamespace, ObjectBase, Options } from './object-base.ts
 /** Names a heap, an index's entries or a sequence's state. A rewrite or a TRUNCATE takes a new one. */
 export type StorageId = number;
 
+/** What a dump or an UPDATE has put in pg_class, until the relation is next measured. */
+export interface StatedSize {
+  readonly pages?: number;
+  readonly rows?: number;
+  readonly visiblePages?: number;
+  readonly frozenPages?: number;
+}
+
+/** Values by the names of pg_stats's columns. */
+export type ColumnStatistics = Readonly<Record<string, Datum>>;
+
 export interface Column extends RecordField {
   readonly attnum: number;
   readonly dropped?: boolean;
@@ -23,6 +34,8 @@ export interface Column extends RecordField {
   readonly storage?: string;
   readonly compression?: string;
   readonly statisticsTarget?: number;
+  /** From a dump, until the next ANALYZE: without and with the table's children. Null says that there are none. */
+  readonly statedStatistics?: { readonly own?: ColumnStatistics | null; readonly inherited?: ColumnStatistics | null };
   readonly options?: Options;
   readonly foreignOptions?: Options;
   readonly acl?: readonly AclItem[];
@@ -38,8 +51,12 @@ interface RelationBase extends InNamespace {
   readonly persistence: 'permanent' | 'unlogged' | 'temporary';
   readonly options?: Options;
   readonly toastOptions?: Options;
+  /** By attnum. */
+  readonly systemColumnAcls?: Readonly<Record<number, readonly AclItem[] | undefined>>;
   /** The kinds of part that have been dropped since the last VACUUM. pg_class goes on saying that it has them. */
   readonly formerParts?: readonly ('index' | 'trigger' | 'rule')[];
+  /** It lapses when the relation gets new storage. */
+  readonly statedSize?: StatedSize & { readonly storage?: StorageId };
   /** The server that the option `server` names. */
   readonly server?: Oid;
   readonly tablespace?: Oid;
@@ -208,6 +225,8 @@ export interface ForeignKey extends ConstraintBase {
   readonly onDelete: ReferentialAction;
   readonly deleteSetAttnums?: readonly number[];
   readonly period?: boolean;
+  /** By referenced partition, the name under which the catalog lists the key once more. */
+  readonly copyNames?: Readonly<Record<Oid, string>>;
 }
 
 export interface TriggerConstraint extends ConstraintBase {

@@ -123,7 +123,12 @@ export interface Routine extends InNamespace {
   readonly source: string;
   readonly library?: string;
   /** A body written as RETURN or BEGIN ATOMIC. */
-  readonly body?: { readonly form: 'return' | 'atomic'; readonly statements: readonly Query[] };
+  readonly body?: {
+    readonly form: 'return' | 'atomic';
+    readonly statements: readonly Query[];
+    /** The positions of those in BEGIN ATOMIC that were written as RETURN. */
+    readonly returns?: readonly number[];
+  };
   readonly settings?: Options;
   readonly aggregate?: AggregateDefinition;
 }

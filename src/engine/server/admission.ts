@@ -1,5 +1,7 @@
 /** The last step of a login: whether this role may use this database now, and the settings that it starts with. */
+
 import type { Pairs } from '../../wire/messages.ts';
+import { fireLoginTriggers } from '../ddl/event-trigger/firing.ts';
 import { PgError } from '../errors.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Database, Role } from '../schema/object.ts';
@@ -26,6 +28,7 @@ export function* admit(session: ServerSession, { parameters }: { readonly parame
   const options = parameters.flatMap(([name, value]) => (name === 'options' ? parseCommandLine(value) : []));
   for (const [name, value] of [...options, ...parameters])
     if (name !== 'options') settings.start(name, value, 'client');
+  yield* fireLoginTriggers(session);
   yield* control.closeImplicit();
 }
 

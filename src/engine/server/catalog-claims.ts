@@ -3,10 +3,14 @@
  * statement it therefore locks the names and objects that it touched. The second waits for the first, and fails if that
  * commits, with the error that PostgreSQL's unique indexes on its catalogs give.
  */
+
 import { PgError } from '../errors.ts';
+import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import { isShared, type SchemaObject } from '../schema/object.ts';
 import { modeIndex } from '../transaction/lock-table.ts';
+import { engineSession } from './engine-session.ts';
+import { readOnlyViolation } from './read-only.ts';
 import type { ServerSession } from './session.ts';
 
 /** Types come first: a table's row type is what PostgreSQL's second CREATE TABLE stumbles over. */
@@ -49,4 +53,14 @@ export function* claimCatalogChanges(session: ServerSession, since: number): Tas
     }
   }
   catalog.requireUnchangedSince(since);
+}
+
+/** For a function that changes the catalog, in a statement that is no definition. */
+export function* changingCatalog(caller: Session, command: string, change: Task<void>): Task<void> {
+  const session = engineSession(caller);
+  if (session.settings.readOnly) throw readOnlyViolation(command);
+  const mark = session.catalog.mark();
+  yield* change;
+  session.transaction.assignXid();
+  yield* claimCatalogChanges(session, mark);
 }

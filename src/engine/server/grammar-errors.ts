@@ -6,10 +6,7 @@ import type { Condition } from '../facts/sqlstates.ts';
 const CONDITIONS: readonly (readonly [RegExp, Condition])[] = [
   [/^(syntax error|unterminated |LIMIT #,#)/, 'syntax_error'],
   [/^frame (start|end|starting)/, 'windowing_error'],
-  [
-    /^precision for type float|^unrecognized (partitioning strategy|JSON encoding)|^invalid publication object/,
-    'invalid_parameter_value',
-  ],
+  [/^precision for type float|^unrecognized (partitioning strategy|JSON encoding)/, 'invalid_parameter_value'],
   [/^column number must be in range|^transaction identifier/, 'invalid_parameter_value'],
   [/^role name ".*" is reserved|cannot be used as a role name/, 'reserved_name'],
   [/for hash partition provided more than once/, 'duplicate_object'],

@@ -115,6 +115,7 @@ export class QueryStatement implements Statement {
     const compiled = this.compiledOf(plan);
     const { columns } = plan.description;
     let result: StatementResult | undefined;
+    let ruleOutput: StatementResult['output'];
     for (let index = 0; index < compiled.length; index++) {
       const { action, setsTag } = plan.statements[index];
       if (action.kind === 'notify') {
@@ -127,12 +128,19 @@ export class QueryStatement implements Statement {
         const { count, rows } = yield* (compiled[index] as Compiled).run(
           newExecution(snapshot, parameters, options?.rowSets),
         );
-        if (setsTag) result = { command, count, output: columns && { columns, rows: rows ?? streamOf([]) } };
-        else if (rows) yield* rows.read(Infinity);
+        if (setsTag && (columns || !rows))
+          result = { command, count, output: columns && { columns, rows: rows ?? streamOf([]) } };
+        else if (rows) {
+          const all = yield* rows.read(Infinity);
+          // A write to a catalog is a SELECT too, with a row for each that it changed.
+          if (setsTag) result = { command, count: all.length };
+          else if (!columns) ruleOutput = { columns: resultColumns(action) ?? [], rows: streamOf(all) };
+        }
       } finally {
         session.cursors.running.pop();
       }
     }
+    if (ruleOutput) return { command, count: result?.count ?? 0, ruleOutput };
     return result ?? { command, count: 0, output: columns && { columns, rows: streamOf([]) } };
   }
 

@@ -1,5 +1,6 @@
 import { unsupported } from '../errors.ts';
 import { citextTypes } from '../extensions/citext/citext-type.ts';
+import { cubeTypes } from '../extensions/cube/cube-type.ts';
 import { hstoreTypes } from '../extensions/hstore/hstore-type.ts';
 import { intarrayTypes } from '../extensions/intarray.ts';
 import { ltreeTypes } from '../extensions/ltree/ltree-types.ts';
@@ -41,6 +42,7 @@ const FAMILIES: readonly TypeFamily[] = [
   booleanTypes,
   byteaTypes,
   citextTypes,
+  cubeTypes,
   datetimeTypes,
   enumTypes,
   floatTypes,

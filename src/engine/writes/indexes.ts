@@ -3,9 +3,11 @@
  * conflict is another entry whose version is live. While that version's fate is undecided the check waits for its
  * writer and starts again. Nothing else runs between a clean check and the adding of the entry.
  */
+
 import { PgError } from '../errors.ts';
 import { ACCESS_METHOD } from '../facts/oids.ts';
 import { directCaller } from '../routines/invoke.ts';
+import { maintainingAs } from '../runtime/acting-role.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Index, IndexConstraint, MaterializedView, Table } from '../schema/relation.ts';
@@ -209,7 +211,11 @@ export class IndexWriter {
 export function* buildIndex(session: Session, index: Index): Task<void> {
   const table = session.catalog.get('relation', index.table);
   if (table.form === 'materializedView' || (table.form === 'table' && !table.partitionKey)) {
-    yield* new IndexWriter(session, table, index).build();
+    const build = function* () {
+      yield* new IndexWriter(session, table, index).build();
+    };
+    const computes = index.predicate || index.keys.some(({ expression }) => expression.kind !== 'column');
+    yield* computes ? maintainingAs(session, table.owner, build()) : build();
     const { activity, rowCount } = session.storage.heap(table);
     if (rowCount > 0) activity.measuredRows = rowCount;
   }

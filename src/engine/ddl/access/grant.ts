@@ -9,7 +9,7 @@ import {
 } from '../../../sql/index.ts';
 import { PgError, unsupported } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
-import type { DefaultPrivileges } from '../../schema/auxiliary-objects.ts';
+import type { DefaultPrivileges, ParameterPrivileges } from '../../schema/auxiliary-objects.ts';
 import {
   DEFAULT_PRIVILEGE_TYPES,
   type DefaultPrivilegeClass,
@@ -18,6 +18,8 @@ import {
   sortAcl,
   unionOf,
 } from '../../schema/default-privileges.ts';
+import type { SchemaObject } from '../../schema/object.ts';
+import { BOOTSTRAP_SUPERUSER } from '../../schema/object-base.ts';
 import {
   defaultAcl,
   effectiveAcl,
@@ -30,15 +32,18 @@ import {
   type PrivilegeClass,
   permissionDenied,
   privilegeClassOf,
+  systemColumnsOf,
+  withColumnAcl,
 } from '../../schema/privileges.ts';
 import type { Column, Relation } from '../../schema/relation.ts';
 import { lookupNamespace, lookupRelation } from '../../schema/search-path.ts';
-import { hasSystemColumns, SYSTEM_COLUMNS } from '../../schema/system-columns.ts';
 import { liveColumns } from '../../schema/table-info.ts';
+import { engineSession } from '../../server/engine-session.ts';
+import { settingDefinitions, settingKey } from '../../server/settings/definitions.ts';
 import type { Oid } from '../../types/datum.ts';
 import { isSystemColumn, lookupColumn, lookupGrantee, lookupNamed, lookupRole, lookupRoles } from '../lookup.ts';
 import { lookupObject } from '../named-object.ts';
-import { optionsByName } from '../parse-nodes.ts';
+import { nameParts, optionsByName } from '../parse-nodes.ts';
 import { relationKindOf } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { isImplicitArray } from '../type/new-type.ts';
@@ -52,6 +57,7 @@ const CLASSES: Partial<Record<ObjectType, readonly [PrivilegeClass, noun: string
   OBJECT_FUNCTION: ['routine', 'function'],
   OBJECT_LANGUAGE: ['language', 'language'],
   OBJECT_LARGEOBJECT: ['largeObject', 'large object'],
+  OBJECT_PARAMETER_ACL: ['parameter', 'parameter'],
   OBJECT_PROCEDURE: ['routine', 'procedure'],
   OBJECT_ROUTINE: ['routine', 'routine'],
   OBJECT_SCHEMA: ['namespace', 'schema'],
@@ -78,7 +84,7 @@ function checkedLetter(name: string, allowed: string, noun: string): string {
 
 function readRequest(session: Session, statement: GrantStmt): Request {
   const [privilegeClass, noun] = CLASSES[statement.objtype ?? 'OBJECT_TABLE'] ?? [];
-  if (!privilegeClass || !noun) throw unsupported('GRANT and REVOKE on parameters');
+  if (!privilegeClass || !noun) throw unsupported(`GRANT and REVOKE on ${statement.objtype}`);
   const grantees = nodesOf(statement.grantees, 'RoleSpec').map((role) => lookupGrantee(session, role));
   const privileges = nodesOf(statement.privileges, 'AccessPriv');
   const allowed =
@@ -115,7 +121,24 @@ function objectsInSchema(session: Session, type: ObjectType | undefined, name: s
   return catalog.all('routine').filter((routine) => isInside(routine) && suits(routine.form));
 }
 
-function lookupTarget(session: Session, type: ObjectType | undefined, node: Node): OwnedObject {
+/** The setting's entry, which is made if it has none. */
+function parameterEntry(session: Session, written: string, isGrant: boolean): ParameterPrivileges | [] {
+  const { catalog } = session;
+  const name = settingKey(written);
+  const [known] = catalog.named('parameter', name);
+  if (known || !isGrant) return known ?? [];
+  if (!settingDefinitions().has(name)) engineSession(session).settings.checkCustomName(name);
+  return catalog.put({ kind: 'parameter', oid: catalog.newOid(), name, owner: BOOTSTRAP_SUPERUSER });
+}
+
+/** An entry that says only what is the default is not kept. */
+export function forgetDefaultParameter({ catalog }: SchemaChange, { kind, oid }: SchemaObject): void {
+  const entry = kind === 'parameter' && catalog.get(kind, oid);
+  if (entry && sameAcl(effectiveAcl(entry), defaultAcl('parameter', entry.owner))) catalog.remove(entry);
+}
+
+function lookupTarget(session: Session, { objtype: type, is_grant }: GrantStmt, node: Node): OwnedObject | [] {
+  if (type === 'OBJECT_PARAMETER_ACL') return parameterEntry(session, nameParts(node)[0], !!is_grant);
   return 'RangeVar' in node
     ? lookupRelation(session, node.RangeVar)
     : (lookupObject(session, type, node) as OwnedObject);
@@ -188,17 +211,13 @@ function applyToColumns(change: SchemaChange, relation: Relation, request: Reque
     if (!isSystemColumn(relation, name)) lookupColumn(relation, name);
   }
   const implied = request.isGrant ? '' : commonLetters(tableLetters, PRIVILEGE_CLASSES.column.all);
-  for (const column of implied && hasSystemColumns(relation) ? SYSTEM_COLUMNS.toReversed() : []) {
-    permitted(session, relation, request, implied, column);
-  }
-  for (const column of liveColumns(relation)) {
+  for (const column of [...systemColumnsOf(relation).toReversed(), ...liveColumns(relation)]) {
     const named = request.onColumns.filter(({ names }) => names.includes(column.name)).map(({ letters }) => letters);
     const wanted = unionOf(implied, named.join(''));
     if (!wanted) continue;
     const { grantor, available } = permitted(session, relation, request, wanted, column);
     const acl = changeAcl({ catalog, owner: relation.owner }, column.acl ?? [], request, grantor, available);
-    if (column.acl || acl.length > 0)
-      change.updateColumn(relation, column.attnum, { acl: acl.length > 0 ? acl : undefined });
+    if (column.acl || acl.length > 0) catalog.put(withColumnAcl(change.current(relation), column.attnum, acl));
   }
 }
 
@@ -223,9 +242,10 @@ export function grantOrRevoke(change: SchemaChange, statement: GrantStmt): void 
   const objects =
     statement.targtype === 'ACL_TARGET_ALL_IN_SCHEMA'
       ? stringsOf(statement.objects).flatMap((name) => objectsInSchema(session, statement.objtype, name))
-      : (statement.objects ?? []).map((node) => lookupTarget(session, statement.objtype, node));
+      : (statement.objects ?? []).flatMap((node) => lookupTarget(session, statement, node));
   const request = readRequest(session, statement);
   for (const object of objects) applyToObject(change, change.current(object), request);
+  for (const object of new Set(objects)) forgetDefaultParameter(change, object);
 }
 
 function changeDefaults({ catalog }: SchemaChange, request: Request, role: Oid, schema: Oid): void {

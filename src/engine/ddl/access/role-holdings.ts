@@ -8,7 +8,7 @@ import { isBuiltinDefault } from '../../schema/default-privileges.ts';
 import { dependenciesOf, isPinned, OBJECT_KINDS } from '../../schema/dependencies.ts';
 import { isShared, type Role, type SchemaObject } from '../../schema/object.ts';
 import type { AclItem } from '../../schema/object-base.ts';
-import { hasPrivilegesOf, type OwnedObject } from '../../schema/privileges.ts';
+import { columnsWithAcl, hasPrivilegesOf, type OwnedObject, withColumnAcl } from '../../schema/privileges.ts';
 import type { Oid } from '../../types/datum.ts';
 import { describeObject } from '../describe.ts';
 import { dropAddresses } from '../drop.ts';
@@ -16,6 +16,7 @@ import { skippingMissing } from '../drop-statement.ts';
 import { lookupNamed, lookupRole, lookupRoles } from '../lookup.ts';
 import { transfer } from '../owner.ts';
 import type { SchemaChange } from '../schema-change.ts';
+import { forgetDefaultParameter } from './grant.ts';
 import { permissionDeniedTo, withdraw } from './membership.ts';
 import { requireMayManage } from './role.ts';
 
@@ -40,7 +41,7 @@ const ownedBy = (catalog: Catalog, role: Oid): SchemaObject[] =>
 const mentions = (item: AclItem, role: Oid): boolean => item.grantee === role || item.grantor === role;
 
 function aclItemsOf(object: SchemaObject): AclItem[] {
-  const holders = object.kind === 'relation' ? [object, ...object.columns] : 'acl' in object ? [object] : [];
+  const holders = object.kind === 'relation' ? [object, ...columnsWithAcl(object)] : 'acl' in object ? [object] : [];
   return holders.flatMap(({ acl = [] }) => acl);
 }
 
@@ -148,10 +149,11 @@ function revokeEverything(change: SchemaChange, object: SchemaObject, role: Oid)
   if (!aclItemsOf(object).some((item) => mentions(item, role)) || ('owner' in object && object.owner === role)) return;
   if ('acl' in object) change.update(object, { acl: strip(object.acl) });
   if (object.kind === 'defaultPrivileges' && isBuiltinDefault(change.current(object))) change.catalog.remove(object);
-  for (const { attnum, acl } of object.kind === 'relation' ? object.columns : []) {
-    if (acl && object.kind === 'relation')
-      change.updateColumn(object, attnum, { acl: strip(acl)?.length ? strip(acl) : undefined });
+  if (object.kind === 'relation') {
+    for (const { attnum, acl } of columnsWithAcl(object))
+      change.catalog.put(withColumnAcl(change.current(object), attnum, strip(acl)));
   }
+  forgetDefaultParameter(change, object);
 }
 
 export function dropOwned(change: SchemaChange, statement: DropOwnedStmt): void {

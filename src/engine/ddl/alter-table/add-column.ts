@@ -7,6 +7,7 @@ import { requirePrivilege } from '../../schema/privileges.ts';
 import type { Column, Relation, Table } from '../../schema/relation.ts';
 import { childrenOf, constraintsOf, findColumn, holdsRows } from '../../schema/table-info.ts';
 import type { Oid } from '../../types/datum.ts';
+import { editServerOptions, serverOf } from '../foreign-data.ts';
 import { isSystemColumn } from '../lookup.ts';
 import { checkColumnCount, checkColumnType, checkNotSystemName } from '../new-relation.ts';
 import { unwrap } from '../parse-nodes.ts';
@@ -101,6 +102,16 @@ function addTo(action: Action): void {
   if (!checkNewColumnName(change, relation, definition.colname ?? '', command.missing_ok)) return;
   const clauses = new ConstraintClauses(traitsOf(relation));
   appendColumn(change, relation, readColumnDefinition(change.session, definition, clauses), recurse);
+  if (definition.fdwoptions)
+    change.updateColumn(relation, relation.columns.length + 1, {
+      foreignOptions: editServerOptions(
+        change.session,
+        serverOf(relation),
+        'pg_attribute',
+        undefined,
+        definition.fdwoptions,
+      ),
+    });
   if (relation.form === 'table') scheduleConstraints({ ...action, relation }, clauses);
 }
 

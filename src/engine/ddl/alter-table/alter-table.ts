@@ -5,6 +5,7 @@ import { PgError, unsupported } from '../../errors.ts';
 import type { LockMode } from '../../runtime/transaction.ts';
 import { requireOwner } from '../../schema/privileges.ts';
 import type { Relation } from '../../schema/relation.ts';
+import { noteSubject } from '../event-trigger/command-record.ts';
 import { findToAlter, requireUserRelation } from '../lookup.ts';
 import { isRelationWord, requireCalled, requireKind } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
@@ -82,6 +83,7 @@ export function alterTable(change: SchemaChange, statement: AlterTableStmt): voi
     throw new PgError('feature_not_supported', 'cannot alter temporary tables of other sessions');
   }
   requireIdle(change.session, relation, 'ALTER TABLE');
+  noteSubject(change.session, relation);
   const alteration = new Alteration();
   const recurse = !!statement.relation?.inh;
   for (const { command, form, pass } of actions) {

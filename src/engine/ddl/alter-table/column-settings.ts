@@ -4,7 +4,7 @@ import { itemsOf, nodeAs } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import type { Column } from '../../schema/relation.ts';
 import { indexesOf } from '../../schema/table-info.ts';
-import { editForeignOptions } from '../foreign-data.ts';
+import { editServerOptions, serverOf } from '../foreign-data.ts';
 import { lookupColumn } from '../lookup.ts';
 import { nameParts } from '../parse-nodes.ts';
 import { statisticsTarget } from '../statistics.ts';
@@ -97,7 +97,13 @@ export const columnSettingForms: Forms = {
     apply({ change, relation, command }) {
       const { attnum, foreignOptions } = lookupColumn(relation, command.name);
       change.updateColumn(relation, attnum, {
-        foreignOptions: editForeignOptions(foreignOptions, itemsOf(command.def)),
+        foreignOptions: editServerOptions(
+          change.session,
+          serverOf(relation),
+          'pg_attribute',
+          foreignOptions,
+          itemsOf(command.def),
+        ),
       });
     },
   },

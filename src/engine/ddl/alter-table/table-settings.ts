@@ -7,7 +7,7 @@ import type { Index, Table } from '../../schema/relation.ts';
 import { indexesOf } from '../../schema/table-info.ts';
 import { tableFields } from '../../writes/row-description.ts';
 import { constraintsOfForm } from '../constraint/new-constraint.ts';
-import { editForeignOptions } from '../foreign-data.ts';
+import { editServerOptions, serverOf } from '../foreign-data.ts';
 import { checkIndexParameters } from '../index/access-methods.ts';
 import { markClustered } from '../index/maintenance.ts';
 import { lookupIndexOf, lookupRole } from '../lookup.ts';
@@ -86,6 +86,12 @@ function setPersistence(action: Action): void {
   }
   if (relation.persistence === persistence) return;
   once(action, 'persistence', 'change persistence setting twice');
+  if (change.catalog.named('publicationMember', '').some(({ table }) => table === relation.oid)) {
+    const message = `cannot change table "${relation.name}" to unlogged because it is part of a publication`;
+    throw new PgError('object_not_in_prerequisite_state', message, {
+      detail: 'Unlogged relations cannot be replicated.',
+    });
+  }
   checkKeysAllow(action, persistence === 'permanent');
   if (relation.form === 'table') change.rows.rewrite(relation, REWRITE_REASON.persistence);
   for (const member of [
@@ -178,7 +184,16 @@ export const tableSettingForms: Forms = {
     apply({ change, relation, command }: Action<Table>) {
       const { foreign } = relation;
       change.update(relation, {
-        foreign: foreign && { ...foreign, options: editForeignOptions(foreign.options, itemsOf(command.def)) },
+        foreign: foreign && {
+          ...foreign,
+          options: editServerOptions(
+            change.session,
+            serverOf(relation),
+            'pg_foreign_table',
+            foreign.options,
+            itemsOf(command.def),
+          ),
+        },
       });
     },
   },

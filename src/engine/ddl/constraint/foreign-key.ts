@@ -19,7 +19,7 @@ import { relationKindOf } from '../relation-kinds.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { plainAttnum } from '../stored-expression.ts';
 import { newConstraint, requireFreeConstraintName } from './new-constraint.ts';
-import { spreadForeignKey } from './partition-foreign-keys.ts';
+import { nameReferencedCopies, spreadForeignKey } from './partition-foreign-keys.ts';
 
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
   a: 'noAction',
@@ -257,5 +257,6 @@ export function addForeignKey(
     noInherit: !table.partitionKey,
   });
   if (key.validated && !isNew) change.rows.constraints.add(key.oid);
-  spreadForeignKey(change, key);
+  nameReferencedCopies(change, key);
+  spreadForeignKey(change, change.current(key));
 }

@@ -1,9 +1,12 @@
 /** Each partition of a referencing table holds a copy of its foreign keys. */
+
 import { isDeepStrictEqual } from 'node:util';
 import { PgError } from '../../errors.ts';
+import { partitionsInOrder } from '../../schema/partition-bounds.ts';
 import type { ForeignKey, Table } from '../../schema/relation.ts';
-import { childrenOf } from '../../schema/table-info.ts';
-import { chooseName, constraintExists } from '../default-names.ts';
+import { childrenOf, descendantsOf } from '../../schema/table-info.ts';
+import type { Oid } from '../../types/datum.ts';
+import { chooseName, composeName, constraintExists } from '../default-names.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { mapAttnum } from '../stored-expression.ts';
 import { requireIdle } from '../table/alterable.ts';
@@ -54,11 +57,21 @@ export function inheritForeignKey(change: SchemaChange, key: ForeignKey, partiti
         key.name,
         [],
         '',
-        (other) => other === key.name || constraintExists(catalog, partition.namespace, other),
+        (other) =>
+          other === key.name ||
+          Object.values(key.copyNames ?? {}).includes(other) ||
+          constraintExists(catalog, partition.namespace, other),
       )
     : key.name;
   const identity = { oid: catalog.newOid(), name, subject: partition.oid, parent: key.oid };
-  const copy = catalog.put({ ...wanted, ...identity, ...INHERITED_ONCE, noInherit: false, comment: undefined });
+  const copy = catalog.put({
+    ...wanted,
+    ...identity,
+    ...INHERITED_ONCE,
+    noInherit: false,
+    comment: undefined,
+    copyNames: undefined,
+  });
   if (copy.validated) change.rows.constraints.add(copy.oid);
   spreadForeignKey(change, copy);
 }
@@ -66,4 +79,31 @@ export function inheritForeignKey(change: SchemaChange, key: ForeignKey, partiti
 export function spreadForeignKey(change: SchemaChange, key: ForeignKey): void {
   if (!change.table(key.subject).partitionKey) return;
   for (const partition of childrenOf(change.catalog, key.subject)) inheritForeignKey(change, key, partition);
+}
+
+/** Names the key's copies for the referenced partitions that have none yet, and frees the names of those that have left. */
+export function nameReferencedCopies(change: SchemaChange, key: ForeignKey): void {
+  const { session, catalog } = change;
+  if (key.parent || !change.table(key.referencedTable).partitionKey) return;
+  const { namespace } = change.table(key.subject);
+  const { copyNames: old = {} } = key;
+  const taken = new Set(descendantsOf(catalog, change.table(key.referencedTable)).map(({ oid }) => old[oid]));
+  const lastNumbers = new Map<string, number>();
+  const freeName = (stem: string): string => {
+    for (let number = (lastNumbers.get(stem) ?? 0) + 1; ; number++) {
+      const name = composeName(stem, undefined, String(number));
+      lastNumbers.set(stem, number);
+      if (!taken.has(name) && !constraintExists(catalog, namespace, name)) return name;
+    }
+  };
+  const copyNames: Record<Oid, string> = {};
+  // A newcomer and its own partitions are named after the copy of the table that it joins.
+  const nameBelow = (table: Table, stem: string): void => {
+    for (const partition of table.partitionKey ? partitionsInOrder(session, table) : []) {
+      copyNames[partition.oid] = old[partition.oid] ?? freeName(stem);
+      nameBelow(partition, old[partition.oid] ?? stem);
+    }
+  };
+  nameBelow(change.table(key.referencedTable), key.name);
+  change.update(key, { copyNames });
 }

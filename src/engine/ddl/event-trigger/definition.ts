@@ -1,5 +1,5 @@
 import { type AlterEventTrigStmt, type CreateEventTrigStmt, nodesOf, stringsOf } from '../../../sql/index.ts';
-import { PgError } from '../../errors.ts';
+import { PgError, unsupported } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import type { EventTrigger } from '../../schema/auxiliary-objects.ts';
 import { requireOwner, requireSuperuser } from '../../schema/privileges.ts';
@@ -11,7 +11,7 @@ import { lookupFunction } from '../routine-lookup.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { EXEMPT_TAGS } from './firing.ts';
 
-const EVENTS = ['ddl_command_start', 'ddl_command_end', 'sql_drop', 'table_rewrite'];
+const EVENTS = ['ddl_command_start', 'ddl_command_end', 'sql_drop', 'table_rewrite', 'login'];
 
 const OBJECT_WORDS = [
   ...['ACCESS METHOD', 'AGGREGATE', 'CAST', 'COLLATION', 'CONVERSION', 'DATABASE', 'DEFAULT PRIVILEGES', 'DOMAIN'],
@@ -42,6 +42,7 @@ function readTags({ eventname: event, whenclause }: CreateEventTrigStmt): string
   if (unknown) throw syntaxError(`unrecognized filter variable "${unknown.defname}"`);
   if (filters.length > 1) throw syntaxError('filter variable "tag" specified more than once');
   if (filters.length === 0) return undefined;
+  if (event === 'login') throw unsupported('tag filtering for login event triggers');
   return nameParts(filters[0].arg).map((written) => {
     const tag = written.toUpperCase();
     if (event !== 'table_rewrite' && !KNOWN_TAGS.test(tag))
@@ -58,7 +59,6 @@ export function createEventTrigger({ session, catalog }: SchemaChange, statement
     `permission denied to create event trigger "${name}"`,
     'Must be superuser to create an event trigger.',
   );
-  if (event === 'login') throw new PgError('feature_not_supported', 'login event triggers are not supported');
   if (!EVENTS.includes(event)) throw syntaxError(`unrecognized event name "${event}"`);
   const tags = readTags(statement);
   const routine = lookupFunction(session, stringsOf(statement.funcname), []);

@@ -3,7 +3,7 @@ import { TYPE } from '../../facts/oids.ts';
 import { atSite, type FunctionFamily, type Implementation, returningSet } from '../../functions/implementation.ts';
 import type { Session } from '../../runtime/session.ts';
 import { listToArray, type RecordValue, type Row } from '../../types/datum.ts';
-import { identify } from '../identify.ts';
+import { ACL_NOUNS, identify } from '../identify.ts';
 import { type CommandRecord, currentCommand } from './command-record.ts';
 
 function recordDuring(session: Session, name: string, event?: string): CommandRecord {
@@ -41,11 +41,15 @@ export const eventTriggerFunctions: FunctionFamily = {
   pg_event_trigger_ddl_commands: listing((session) =>
     recordDuring(session, 'ddl_commands')
       .affected.filter(({ address }) => session.catalog.find(address.kind, address.oid))
-      .map(({ address, tag }) => {
+      .map(({ address, tag, inExtension = false }) => {
         const { classid, objid, objsubid, type, schema, identity } = identify(session, address);
         if (tag === 'GRANT' || tag === 'REVOKE')
           return [null, null, null, tag, type.toUpperCase(), null, null, false, null];
-        return [classid, objid, objsubid, tag, type, schema, identity, false, null];
+        const object = session.catalog.get(address.kind, address.oid);
+        if (object.kind === 'defaultPrivileges')
+          return [null, null, null, tag, ACL_NOUNS[object.objectType].toUpperCase(), null, null, false, null];
+        const ownSchema = ['policy', 'rule', 'trigger'].includes(type) ? null : schema;
+        return [classid, objid, objsubid, tag, type, ownSchema, identity, inExtension, null];
       }),
   ),
 };

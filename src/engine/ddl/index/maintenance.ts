@@ -1,4 +1,5 @@
 /** REINDEX and CLUSTER. */
+
 import type { ClusterStmt, Node, RangeVar, ReindexStmt } from '../../../sql/index.ts';
 import { compileRowFunction } from '../../codegen/compile.ts';
 import { PgError } from '../../errors.ts';
@@ -17,6 +18,7 @@ import { indexesOf } from '../../schema/table-info.ts';
 import type { Row } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import { buildIndex } from '../../writes/indexes.ts';
+import { noteSubject } from '../event-trigger/command-record.ts';
 import { lookupIndexOf, lookupNamed } from '../lookup.ts';
 import { chooseTablespace } from '../new-relation.ts';
 import { lastOptionsByName, optional, optionFlag, optionText } from '../parse-nodes.ts';
@@ -100,7 +102,14 @@ function indexesToRebuild(change: SchemaChange, statement: ReindexStmt, concurre
       `table "${named.name}" has no indexes ${concurrent ? 'that can be reindexed concurrently' : 'to reindex'}`,
     );
   }
-  return indexes.flatMap((index) => leafIndexes(change, index));
+  return indexes
+    .flatMap((index) => leafIndexes(change, index))
+    .filter(({ name, valid }) => {
+      if (valid || !concurrent || !isTable) return true;
+      const condition = 'object_not_in_prerequisite_state';
+      session.notice(`skipping reindex of invalid index "${name}"`, { severity: 'WARNING', condition });
+      return false;
+    });
 }
 
 export function reindex(change: SchemaChange, statement: ReindexStmt): void {
@@ -112,6 +121,7 @@ export function reindex(change: SchemaChange, statement: ReindexStmt): void {
     tablespace: chooseTablespace(session, optionText(option)),
   }));
   for (const index of indexesToRebuild(change, statement, concurrent)) {
+    noteSubject(session, index);
     change.lock(index.table, 'share');
     change.lock(index.oid, 'accessExclusive');
     session.storage.drop(index.storage);

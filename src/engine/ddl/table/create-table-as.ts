@@ -10,6 +10,7 @@ import {
 } from '../../../sql/index.ts';
 import { outputColumns } from '../../bound/build.ts';
 import { PgError, required } from '../../errors.ts';
+import { maintainingAs } from '../../runtime/acting-role.ts';
 import type { RowStream } from '../../runtime/execution.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { CommandContext, StatementResult } from '../../runtime/statement.ts';
@@ -95,21 +96,15 @@ function* requireDistinctRows(session: Session, view: MaterializedView): Task<vo
   });
 }
 
-/** Runs as the view's owner, who must not be led by the caller's search path. */
-function* populate(session: Session, view: MaterializedView, concurrent = false): Task<number> {
-  const caller = session.currentUser;
-  const restore = session.settings.override(['search_path=pg_catalog, pg_temp']);
-  session.currentUser = view.owner;
-  try {
+function populate(session: Session, view: MaterializedView, concurrent = false): Task<number> {
+  function* run(): Task<number> {
     const { output } = yield* session.prepare({ kind: 'bound', query: view.query }).execute([]);
     const count = yield* fill(session, view, required(output, 'query result').rows);
     if (concurrent) yield* requireDistinctRows(session, view);
     for (const index of indexesOf(session.catalog, view.oid)) yield* buildIndex(session, index);
     return count;
-  } finally {
-    session.currentUser = caller;
-    restore();
   }
+  return maintainingAs(session, view.owner, run());
 }
 
 function defineMaterializedView(

@@ -1,10 +1,11 @@
 /** What a table gains when it becomes a partition, whether by CREATE TABLE or by ATTACH. */
+
 import { PgError } from '../../errors.ts';
 import { defaultPartitionOf } from '../../schema/partition-bounds.ts';
 import type { Table } from '../../schema/relation.ts';
-import { indexesOf } from '../../schema/table-info.ts';
+import { ancestorsOf, indexesOf } from '../../schema/table-info.ts';
 import { constraintsOfForm } from '../constraint/new-constraint.ts';
-import { inheritForeignKey } from '../constraint/partition-foreign-keys.ts';
+import { inheritForeignKey, nameReferencedCopies } from '../constraint/partition-foreign-keys.ts';
 import { inheritIndex } from '../index/create-index.ts';
 import type { SchemaChange } from '../schema-change.ts';
 import { inheritTrigger } from '../trigger.ts';
@@ -26,5 +27,8 @@ export function joinPartition(change: SchemaChange, parent: Table, partition: Ta
   }
   for (const index of partition.foreign ? [] : indexes) inheritIndex(change, index, partition, true);
   for (const trigger of catalog.linked('trigger', 'subject', parent.oid)) inheritTrigger(change, trigger, partition);
+  for (const { oid } of [parent, ...ancestorsOf(catalog, parent)])
+    for (const key of catalog.linked('constraint', 'references', oid))
+      if (key.form === 'foreignKey') nameReferencedCopies(change, key);
   for (const key of constraintsOfForm(catalog, parent.oid, 'foreignKey')) inheritForeignKey(change, key, partition);
 }

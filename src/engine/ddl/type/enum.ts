@@ -15,16 +15,19 @@ function checkLabel(label: string): string {
   throw new PgError('invalid_name', `invalid enum label "${label}"`, { detail });
 }
 
+export function requireDistinctLabels(texts: readonly string[]): void {
+  if (new Set(texts).size === texts.length) return;
+  const constraint = 'pg_enum_typid_label_index';
+  const message = `duplicate key value violates unique constraint "${constraint}"`;
+  throw new PgError('unique_violation', message, { schema: 'pg_catalog', table: 'pg_enum', constraint });
+}
+
 export function createEnum({ session, catalog }: SchemaChange, statement: CreateEnumStmt): void {
   const place = placeOfNewObject(session, stringsOf(statement.typeName));
   const fields = { form: 'enum', category: 'E', length: 4, byValue: true, storage: 'p' } as const;
   const type = createType(session, place, { ...fields, ...ioRoutines(catalog, 'enum') });
   const texts = stringsOf(statement.vals).map(checkLabel);
-  if (new Set(texts).size < texts.length) {
-    const constraint = 'pg_enum_typid_label_index';
-    const message = `duplicate key value violates unique constraint "${constraint}"`;
-    throw new PgError('unique_violation', message, { schema: 'pg_catalog', table: 'pg_enum', constraint });
-  }
+  requireDistinctLabels(texts);
   catalog.put({
     ...type,
     labels: texts.map((label, position) => ({ oid: catalog.newOid(), label, sortOrder: position + 1 })),

@@ -98,6 +98,7 @@ export function createRange({ session, catalog }: SchemaChange, statement: Creat
   const subtypeName = optional(options.get('subtype'), optionTypeName);
   if (!subtypeName) throw new PgError('syntax_error', 'type attribute "subtype" is required');
   const subtype = catalog.get('type', resolveTypeName(session, subtypeName).type);
+  requirePrivilege(session, subtype, 'U');
   if (subtype.form === 'pseudo')
     throw new PgError('datatype_mismatch', `range subtype cannot be ${formatType(session, subtype.oid)}`);
   const className = optional(options.get('subtype_opclass'), optionNames) ?? [];

@@ -1,10 +1,12 @@
 /** The condition that a partition's bound stands for. Rows are routed by comparing bounds, so it exists only as text. */
+
 import { constant } from '../../bound/build.ts';
+import { TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import { partitionsInOrder } from '../../schema/partition-bounds.ts';
 import type { KeyPart, PartitionBound, RangeBoundValue, Table } from '../../schema/relation.ts';
 import { getTable } from '../../schema/table-info.ts';
-import { isPolymorphic } from '../../schema/type-info.ts';
+import { elementTypeOf, isPolymorphic, isRowType } from '../../schema/type-info.ts';
 import type { Datum } from '../../types/datum.ts';
 import { formatType } from '../../types/format-type.ts';
 import { behaviourOf } from '../../types/registry.ts';
@@ -17,6 +19,8 @@ class KeyText {
   readonly text: string;
   /** As an operand of the operator class's comparisons. */
   private readonly operand: string;
+  /** The test is of the row itself, and not of its fields. */
+  private readonly isRow: boolean;
 
   constructor(
     private readonly session: Session,
@@ -25,12 +29,17 @@ class KeyText {
   ) {
     const { inputType } = session.catalog.get('operatorClass', part.operatorClass);
     this.text = deparseExpression(session, part.expression, { table });
-    const isRelabelled = inputType !== part.expression.type && !isPolymorphic(inputType);
+    const isRelabelled = inputType !== part.expression.type && !isPolymorphic(inputType) && inputType !== TYPE.record;
+    this.isRow = isRowType(session.catalog, part.expression.type);
     this.operand = isRelabelled ? `(${this.text})::${formatType(session, inputType)}` : this.text;
   }
 
   get notNull(): string {
-    return `(${this.text} IS NOT NULL)`;
+    return `(${this.text} IS ${this.isRow ? 'DISTINCT FROM' : 'NOT'} NULL)`;
+  }
+
+  get isNull(): string {
+    return `(${this.text} IS ${this.isRow ? 'NOT DISTINCT FROM ' : ''}NULL)`;
   }
 
   literal(value: Datum): string {
@@ -43,7 +52,11 @@ class KeyText {
   }
 
   among(values: readonly Datum[]): string {
-    if (values.length === 1) return this.compared('=', values[0]);
+    if (values.length === 1 || elementTypeOf(this.session.catalog, this.part.expression.type))
+      return joined(
+        'OR',
+        values.map((value) => this.compared('=', value)),
+      );
     return `(${this.operand} = ANY (ARRAY[${values.map((value) => this.literal(value)).join(', ')}]))`;
   }
 }
@@ -51,7 +64,7 @@ class KeyText {
 function listTerms(key: KeyText, values: readonly Datum[]): string[] {
   const present = values.filter((value) => value !== null);
   if (present.length === values.length) return [key.notNull, key.among(present)];
-  return [joined('OR', [`(${key.text} IS NULL)`, ...(present.length > 0 ? [key.among(present)] : [])])];
+  return [joined('OR', [key.isNull, ...(present.length > 0 ? [key.among(present)] : [])])];
 }
 
 /** One end of a range, over the keys after those that both ends share. */

@@ -55,11 +55,17 @@ export function resultText(session: Session, routine: Routine): string {
 
 export function sqlBodyText(session: Session, { body, name: routine }: Routine): string | undefined {
   if (!body) return undefined;
-  const [first] = body.statements;
-  if (body.form === 'return' && first.kind === 'select') {
-    return `RETURN ${deparseExpression(session, first.targets[0].expression, { routine, indent: false, showImplicitCasts: true })}`;
-  }
-  return `BEGIN ATOMIC\n${body.statements.map((query) => `${deparseQuery(session, query, { routine, level: 1 })};\n`).join('')}END`;
+  const texts = body.statements.map((query, position) => {
+    if (query.kind !== 'select' || (body.form !== 'return' && !body.returns?.includes(position)))
+      return deparseQuery(session, query, { routine, level: 1 });
+    const value = deparseExpression(session, query.targets[0].expression, {
+      routine,
+      indent: false,
+      showImplicitCasts: true,
+    });
+    return `${body.form === 'return' ? '' : ' '}RETURN ${value}`;
+  });
+  return body.form === 'return' ? texts[0] : `BEGIN ATOMIC\n${texts.map((text) => `${text};\n`).join('')}END`;
 }
 
 function attributesOf(session: Session, routine: Routine): string[] {

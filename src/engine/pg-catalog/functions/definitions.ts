@@ -21,7 +21,6 @@ import type { Session } from '../../runtime/session.ts';
 import { splitNames } from '../../schema/names.ts';
 import type { MaterializedView, Relation, View } from '../../schema/relation.ts';
 import { lookupRelation } from '../../schema/search-path.ts';
-import { getTable } from '../../schema/table-info.ts';
 import { listToArray, type Oid } from '../../types/datum.ts';
 import { type NodeTree, readNodeTree } from '../node-tree.ts';
 import { describing } from './describing.ts';
@@ -64,14 +63,15 @@ function treeText(session: Session, tree: NodeTree, relation: Oid, pretty = fals
   const table = session.catalog.find('relation', relation);
   if (relation !== 0 && !table) return null;
   if ('statements' in tree) throw new PgError('invalid_parameter_value', 'input is a query rather than an expression');
+  if ('bound' in tree) {
+    const parent = session.catalog.find('relation', tree.parent);
+    return parent?.form === 'table' ? partitionBoundText(session, parent, tree.bound) : null;
+  }
   if (!('kind' in tree))
     return tree
       .map((item) => (typeof item === 'string' ? item : deparseExpression(session, item, { table, pretty })))
       .join(', ');
-  if ('type' in tree) return deparseExpression(session, tree, { table, pretty });
-  return table?.form === 'table'
-    ? partitionBoundText(session, getTable(session.catalog, table.parents[0]), tree)
-    : null;
+  return deparseExpression(session, tree, { table, pretty });
 }
 
 export const definitionFunctions: FunctionFamily = {

@@ -3,6 +3,7 @@ import { informationSchemaFunctions } from '../information-schema/data-types.ts'
 import { aclFunctions } from './acl.ts';
 import { activityFunctions } from './activity.ts';
 import { definitionFunctions } from './definitions.ts';
+import { editFunctions } from './edits.ts';
 import { indexPropertyFunctions } from './index-properties.ts';
 import { listingFunctions } from './listings.ts';
 import { monitoringFunctions } from './monitoring.ts';
@@ -11,12 +12,15 @@ import { objectFunctions } from './objects.ts';
 import { partitionFunctions } from './partitions.ts';
 import { privilegeFunctions } from './privileges.ts';
 import { sizeFunctions } from './sizes.ts';
+import { statisticsImportFunctions } from './statistics-import.ts';
 import { updatabilityFunctions } from './updatability.ts';
 
 export const catalogFunctions: FunctionFamily = {
   ...aclFunctions,
   ...activityFunctions,
   ...definitionFunctions,
+  ...editFunctions,
+  ...statisticsImportFunctions,
   ...indexPropertyFunctions,
   ...informationSchemaFunctions,
   ...listingFunctions,

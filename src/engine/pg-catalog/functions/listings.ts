@@ -1,11 +1,13 @@
 /** Functions that list what a view also lists, or what the catalogs refer to. */
+
 import { TYPE } from '../../facts/oids.ts';
 import { readFacts } from '../../facts.ts';
 import { type FunctionFamily, returningSet } from '../../functions/implementation.ts';
+import { isPublishable } from '../../schema/publishing.ts';
 import { type ArrayValue, listToArray, type Oid } from '../../types/datum.ts';
 import { nodeTreeText } from '../node-tree.ts';
 import { int2vector } from '../values.ts';
-import { isPublishable, publishedTables } from '../views/publications.ts';
+import { publishedTables } from '../views/publications.ts';
 import { extensions } from '../views/server.ts';
 import { describing, givingRows } from './describing.ts';
 import { exactlyNamed } from './privileges.ts';

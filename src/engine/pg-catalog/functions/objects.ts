@@ -1,6 +1,7 @@
 /** Names, comments and visibility of objects. */
+
 import { describeAddress } from '../../ddl/describe.ts';
-import { identify } from '../../ddl/identify.ts';
+import { CATALOG_TABLES, identify } from '../../ddl/identify.ts';
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import { readFacts } from '../../facts.ts';
@@ -10,11 +11,14 @@ import { OBJECT_KINDS } from '../../schema/dependencies.ts';
 import { quoteIdentifier } from '../../schema/names.ts';
 import { isShared } from '../../schema/object.ts';
 import { PG_CATALOG } from '../../schema/object-base.ts';
+import { KIND_NOUNS } from '../../schema/object-nouns.ts';
+import { replicaIdentityIndex } from '../../schema/publishing.ts';
 import { fullName, isVisible, type NamespacedKind } from '../../schema/search-path.ts';
-import { findColumn, indexesOf } from '../../schema/table-info.ts';
+import { findColumn } from '../../schema/table-info.ts';
 import { type ArrayValue, listToArray, type Oid } from '../../types/datum.ts';
 import { relationNamed } from '../../types/system/object-names.ts';
 import { findAddress } from '../addresses.ts';
+import { identifyMember } from '../family-members.ts';
 import { roleName } from '../identity.ts';
 import { splitOption } from '../values.ts';
 import { describing, givingRow, givingRows, withSession } from './describing.ts';
@@ -62,9 +66,31 @@ const KEYWORD_CATEGORIES: Readonly<Record<string, string>> = {
   R: 'reserved',
 };
 
+const CLASS_NOUNS = new Map([
+  ['pg_amop', 'operator of access method'],
+  ['pg_amproc', 'function of access method'],
+  ['pg_attrdef', 'default value'],
+  ['pg_auth_members', 'role membership'],
+  ['pg_default_acl', 'default acl'],
+  ['pg_foreign_server', 'server'],
+  ['pg_parameter_acl', 'parameter ACL'],
+  ['pg_proc', 'routine'],
+  ['pg_publication_namespace', 'publication namespace'],
+  ['pg_publication_rel', 'publication relation'],
+]);
+
 function identityAt(session: Session, classid: Oid, oid: Oid, attnum: number) {
   const address = findAddress(session.catalog, classid, oid, attnum);
-  return address && identify(session, address);
+  return address ? identify(session, address) : identifyMember(session, classid, oid);
+}
+
+/** What the objects of a catalog are called where the one that is asked for does not exist. */
+function classNoun({ catalog }: Session, classid: Oid): string {
+  const table = catalog.find('relation', classid)?.name ?? '';
+  const kind = OBJECT_KINDS.find((each) => CATALOG_TABLES[each] === table);
+  const noun = CLASS_NOUNS.get(table) ?? (kind && KIND_NOUNS[kind]);
+  if (!noun) throw new PgError('internal_error', `unrecognized class ID: ${classid}`);
+  return noun;
 }
 
 export const objectFunctions: FunctionFamily = {
@@ -89,7 +115,7 @@ export const objectFunctions: FunctionFamily = {
   pg_database_collation_actual_version: describing('database', () => null),
   pg_describe_object: withSession((session, classid: Oid, oid: Oid, attnum: number) => {
     const address = findAddress(session.catalog, classid, oid, attnum);
-    return address && describeAddress(session, address);
+    return address ? describeAddress(session, address) : identifyMember(session, classid, oid)?.description;
   }),
   pg_get_keywords: givingRows(() =>
     readFacts<{ word: string; category: string; bareLabel: boolean }>('keywords').map(
@@ -102,25 +128,28 @@ export const objectFunctions: FunctionFamily = {
       ],
     ),
   ),
-  pg_get_replica_identity_index: describing('relation', ({ catalog }, table) => {
-    const identity = table.form === 'table' ? table.replicaIdentity : 'n';
-    return indexesOf(catalog, table.oid).find((index) =>
-      identity === 'd' ? index.primary && index.immediate : identity === 'i' && index.replicaIdentity,
-    )?.oid;
-  }),
+  pg_get_replica_identity_index: describing(
+    'relation',
+    ({ catalog }, table) => replicaIdentityIndex(catalog, table)?.oid,
+  ),
   pg_get_serial_sequence: withSession(serialSequence),
   pg_get_userbyid: withSession(roleName),
   pg_identify_object: givingRow((session, classid: Oid, oid: Oid, attnum: number) => {
-    const { type = null, schema, name, identity = null } = identityAt(session, classid, oid, attnum) ?? {};
+    const {
+      type = classNoun(session, classid),
+      schema,
+      name,
+      identity = null,
+    } = identityAt(session, classid, oid, attnum) ?? {};
     // These catalogs have no column for a schema.
-    const ownSchema = ['default value', 'policy', 'rule', 'trigger'].includes(type ?? '') ? null : schema;
+    const ownSchema = ['default value', 'policy', 'rule', 'trigger'].includes(type) ? null : schema;
     return [type, ...[ownSchema, name].map((part) => (part ? quoteIdentifier(part) : null)), identity];
   }),
   pg_identify_object_as_address: givingRow((session, classid: Oid, oid: Oid, attnum: number) => {
     const found = identityAt(session, classid, oid, attnum);
     return found
       ? [found.type, listToArray(TYPE.text, found.names), listToArray(TYPE.text, found.args)]
-      : [null, null, null];
+      : [classNoun(session, classid), null, null];
   }),
   pg_options_to_table: givingRows((_, options: ArrayValue) =>
     options.elements.map((option) => splitOption(String(option))),

@@ -1,4 +1,5 @@
 /** The has_*_privilege functions. Each takes an optional role, an object by name or by OID, and a list of privileges. */
+
 import { PgError } from '../../errors.ts';
 import type { Condition } from '../../facts/sqlstates.ts';
 import { atSite, type FunctionFamily, type Implementation } from '../../functions/implementation.ts';
@@ -22,6 +23,7 @@ import {
 import type { Relation } from '../../schema/relation.ts';
 import { hasSystemColumns, SYSTEM_COLUMNS } from '../../schema/system-columns.ts';
 import { findColumn, liveColumns } from '../../schema/table-info.ts';
+import { settingKey } from '../../server/settings/definitions.ts';
 import type { Oid } from '../../types/datum.ts';
 import { type Lookup, overloadWithSignature, relationNamed, typeNamed } from '../../types/system/object-names.ts';
 import { withSession } from './describing.ts';
@@ -171,10 +173,12 @@ export const privilegeFunctions: FunctionFamily = {
     lettersOf('largeObject'),
     exactlyNamed('largeObject', 'large object'),
   ),
-  // Privileges on settings cannot be granted, so only superusers hold them.
-  has_parameter_privilege: forRole(2, ({ catalog }, role, _name: string, list: string) =>
-    parsePrivileges(list, lettersOf('parameter')).some(() => isSuperuser(catalog, role)),
-  ),
+  has_parameter_privilege: forRole(2, (session, role, name: string, list: string) => {
+    const [entry] = session.catalog.named('parameter', settingKey(name));
+    return parsePrivileges(list, lettersOf('parameter')).some((privilege) =>
+      entry ? holds(session, role, entry, privilege) : isSuperuser(session.catalog, role),
+    );
+  }),
   has_schema_privilege: objectTest(
     'namespace',
     lettersOf('namespace'),

@@ -58,8 +58,9 @@ const pg_attribute = systemTable(partsOf(everyRelation({ attrelid: objectByOid('
   attinhcount: ({ column }) => column.inheritCount,
   attcollation: ({ column }) => column.collation,
   attstattarget: ({ column }, session) => statisticsTarget(session, column.statisticsTarget),
-  attacl: ({ column }) => aclArray(column.acl),
-  attoptions: ({ column }) => textArray(column.options),
+  attacl: ({ relation, column }) => aclArray(column.acl ?? relation.systemColumnAcls?.[column.attnum]),
+  attoptions: ({ relation, column }) =>
+    textArray(relation.form === 'index' ? relation.keys[column.attnum - 1]?.options : column.options),
   attfdwoptions: ({ column }) => textArray(column.foreignOptions),
   attmissingval: ({ column: { type, missingValue = null } }) =>
     missingValue === null ? null : listToArray(type, [missingValue]),

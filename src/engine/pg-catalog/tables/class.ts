@@ -6,7 +6,7 @@ import { PG_CATALOG } from '../../schema/object-base.ts';
 import type { Relation, Table } from '../../schema/relation.ts';
 import { constraintsOf, indexesOf } from '../../schema/table-info.ts';
 import { fileNumber } from '../functions/sizes.ts';
-import { measuredPages, measuredRows } from '../measurements.ts';
+import { measuredPages, measuredRows, statedSize } from '../measurements.ts';
 import { everyRelation } from '../relation-sources.ts';
 import { objectByOid, objectsByName, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { aclArray, textArray } from '../values.ts';
@@ -48,10 +48,10 @@ const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relna
   relfilenode: (relation, session) => fileNumber(session, relation),
   reltablespace: (relation) =>
     relation.tablespace ?? (relation.form === 'system' && relation.shared ? GLOBAL_TABLESPACE : 0),
-  relpages: (relation, session) => measuredPages(session, relation),
-  reltuples: (relation, session) => Math.fround(measuredRows(session, relation)),
-  relallvisible: 0,
-  relallfrozen: 0,
+  relpages: (relation, session) => statedSize(relation).pages ?? measuredPages(session, relation),
+  reltuples: (relation, session) => Math.fround(statedSize(relation).rows ?? measuredRows(session, relation)),
+  relallvisible: (relation) => statedSize(relation).visiblePages ?? 0,
+  relallfrozen: (relation) => statedSize(relation).frozenPages ?? 0,
   reltoastrelid: (relation, { catalog }) => toastTableOid(catalog, relation),
   relhasindex: (relation, { catalog }) =>
     had(relation, 'index') || indexesOf(catalog, relation.oid).length > 0 || relationKindOf(catalog, relation) === 't',
@@ -77,7 +77,10 @@ const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relna
   relminmxid: (relation, session) => Number(holdsRows(relation, session)),
   relacl: ({ acl }) => aclArray(acl),
   reloptions: ({ options }) => textArray(options),
-  relpartbound: (relation) => (relation.form === 'table' ? relation.partitionBound : null),
+  relpartbound: (relation) =>
+    relation.form === 'table' && relation.partitionBound
+      ? { parent: relation.parents[0], bound: relation.partitionBound }
+      : null,
 });
 
 const inheritors = objectsOf('relation', {

@@ -1,12 +1,20 @@
 import { readFacts } from '../../facts.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Catalog } from '../../schema/catalog.ts';
-import { type Dependency, dependenciesOf, isPinned, OBJECT_KINDS } from '../../schema/dependencies.ts';
+import {
+  type Dependency,
+  dependenciesOf,
+  isPinned,
+  OBJECT_KINDS,
+  possibleDependents,
+} from '../../schema/dependencies.ts';
 import { internalTriggersOf, referencedPartitionCopies, toastRelationsOf } from '../../schema/implied-objects.ts';
 import { isShared, type SchemaObject } from '../../schema/object.ts';
-import { type AclItem, FIRST_USER_OID } from '../../schema/object-base.ts';
+import { type AclItem, FIRST_USER_OID, isImplied } from '../../schema/object-base.ts';
+import { columnsWithAcl } from '../../schema/privileges.ts';
 import type { Oid } from '../../types/datum.ts';
 import { type CatalogAddress, catalogAddress, catalogNamed, catalogOf } from '../addresses.ts';
+import { memberDependencies } from '../family-members.ts';
 import { listed, mappedKey, type SystemTables, systemTable } from '../system-table.ts';
 
 const TYPE_CODES = {
@@ -71,31 +79,50 @@ function builtinDependencies(): readonly ListedDependency[] {
   return ofBuiltins;
 }
 
-function listDependencies(catalog: Catalog): ListedDependency[] {
-  return OBJECT_KINDS.flatMap((kind): SchemaObject[] => catalog.userObjects(kind))
+function listDependencies(catalog: Catalog, objects: readonly SchemaObject[]): ListedDependency[] {
+  return objects
     .filter(({ oid, extension }) => oid >= FIRST_USER_OID || extension)
     .sort((left, right) => left.oid - right.oid)
     .flatMap((object) => [
-      ...dependenciesOf(catalog, object).filter((dependency) => !isOnReferencedPartition(object, dependency)),
-      ...impliedDependencies(catalog, object),
-    ])
-    .map(({ from, on, type }) => ({
-      from: catalogAddress(catalog, from),
-      on: catalogAddress(catalog, on),
-      code: TYPE_CODES[type],
-    }));
+      ...[
+        ...dependenciesOf(catalog, object).filter((dependency) => !isOnReferencedPartition(object, dependency)),
+        ...impliedDependencies(catalog, object),
+      ].map(({ from, on, type }) => ({
+        from: catalogAddress(catalog, from),
+        on: catalogAddress(catalog, on),
+        code: TYPE_CODES[type],
+      })),
+      ...(object.kind === 'operatorFamily' ? memberDependencies(object) : []),
+    ]);
 }
 
 const dependencies = ({ catalog }: Session) =>
-  catalog.derive(listDependencies, () => [...builtinDependencies(), ...listDependencies(catalog)]);
+  catalog.derive(listDependencies, () => [
+    ...builtinDependencies(),
+    ...listDependencies(
+      catalog,
+      OBJECT_KINDS.flatMap((kind): SchemaObject[] => catalog.userObjects(kind)),
+    ),
+  ]);
+
+/** Those of the objects that hold the OID, or can reach it. Both ends of a dependency are among them. */
+function dependenciesAround({ catalog }: Session, oid: Oid): ListedDependency[] | undefined {
+  const holders = oid < FIRST_USER_OID || isImplied(oid) ? [] : catalog.mentioning(oid);
+  const own = holders.find((object) => object.oid === oid);
+  const isReachedByCopies =
+    own?.kind === 'relation' && (own.form === 'index' ? own.parent : own.form === 'table' && own.partitionBound);
+  if (!own || isReachedByCopies || (own.kind === 'constraint' && own.form === 'foreignKey')) return undefined;
+  const subject = own.kind === 'constraint' ? catalog.find('relation', own.subject) : undefined;
+  return listDependencies(catalog, [...new Set([...possibleDependents(catalog, own), subject ?? own])]);
+}
 
 const pg_depend = systemTable(
   {
     items: dependencies,
     estimate: ({ catalog }) => 4 * catalog.estimateCount('relation'),
     keys: {
-      objid: mappedKey(dependencies, 2, ({ from }) => from.objid),
-      refobjid: mappedKey(dependencies, 5, ({ on }) => on.objid),
+      objid: mappedKey(dependencies, 2, ({ from }) => from.objid, dependenciesAround),
+      refobjid: mappedKey(dependencies, 5, ({ on }) => on.objid, dependenciesAround),
     },
   },
   {
@@ -128,7 +155,7 @@ function roleDependencies(catalog: Catalog, object: SchemaObject) {
   return [
     { role: owner ?? 0, attnum: 0, code: 'o' },
     ...mentions('acl' in object ? object.acl : undefined, 0),
-    ...(object.kind === 'relation' ? object.columns.flatMap(({ acl, attnum }) => mentions(acl, attnum)) : []),
+    ...(object.kind === 'relation' ? columnsWithAcl(object).flatMap(({ acl, attnum }) => mentions(acl, attnum)) : []),
     ...(object.kind === 'policy' ? object.roles.map((role) => ({ role, attnum: 0, code: 'r' })) : []),
   ].filter(({ role }) => !isPinned(role));
 }

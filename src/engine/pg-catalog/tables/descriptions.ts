@@ -1,6 +1,7 @@
 import type { Session } from '../../runtime/session.ts';
 import { OBJECT_KINDS } from '../../schema/dependencies.ts';
 import { isShared, type ObjectKind, type SchemaObject } from '../../schema/object.ts';
+import { FIRST_USER_OID, isImplied } from '../../schema/object-base.ts';
 import type { Oid } from '../../types/datum.ts';
 import { catalogOf } from '../addresses.ts';
 import { type Columns, listed, mappedKey, type SystemTables, systemTable } from '../system-table.ts';
@@ -33,6 +34,13 @@ function descriptions({ catalog }: Session, shared: boolean): Description[] {
 const localDescriptions = (session: Session): Description[] =>
   session.catalog.derive(localDescriptions, (): Description[] => descriptions(session, false));
 
+const describedAs = ({ catalog }: Session, oid: Oid): Description[] | undefined =>
+  oid < FIRST_USER_OID || isImplied(oid)
+    ? undefined
+    : OBJECT_KINDS.flatMap((kind): SchemaObject | [] =>
+        isShared(kind) ? [] : (catalog.find(kind, oid) ?? []),
+      ).flatMap(descriptionsOf);
+
 const COLUMNS: Columns<Description> = {
   objoid: ({ oid }) => oid,
   classoid: ({ catalog }) => catalog,
@@ -42,7 +50,7 @@ const COLUMNS: Columns<Description> = {
 
 export const descriptionTables: SystemTables = {
   pg_description: systemTable(
-    { items: localDescriptions, keys: { objoid: mappedKey(localDescriptions, 1, ({ oid }) => oid) } },
+    { items: localDescriptions, keys: { objoid: mappedKey(localDescriptions, 1, ({ oid }) => oid, describedAs) } },
     COLUMNS,
   ),
   pg_shdescription: systemTable(

@@ -1,5 +1,5 @@
 import { ownedColumns } from '../identity.ts';
-import { namedObjects, type SystemTables, systemTable } from '../system-table.ts';
+import { namedObjects, objectsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { aclArray } from '../values.ts';
 
 const pg_extension = systemTable(namedObjects('extension', 'extname'), {
@@ -21,4 +21,12 @@ const pg_language = systemTable(namedObjects('language', 'lanname'), {
   lanacl: ({ acl }) => aclArray(acl),
 });
 
-export const extensionTables: SystemTables = { pg_extension, pg_language };
+const pg_transform = systemTable(objectsOf('transform'), {
+  oid: ({ oid }) => oid,
+  trftype: ({ type }) => type,
+  trflang: ({ language }) => language,
+  trffromsql: ({ fromSql }) => fromSql,
+  trftosql: ({ toSql }) => toSql,
+});
+
+export const extensionTables: SystemTables = { pg_extension, pg_language, pg_transform };

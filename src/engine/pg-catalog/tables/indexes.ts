@@ -1,5 +1,6 @@
 /** Indexes and partition keys, which describe their keys alike. */
 
+import { relationKindOf } from '../../ddl/relation-kinds.ts';
 import type { Session } from '../../runtime/session.ts';
 import { toastedTableOid, toastRelationsOf } from '../../schema/implied-objects.ts';
 import { isImplied } from '../../schema/object-base.ts';
@@ -48,7 +49,7 @@ const pg_index = systemTable(
     indisclustered: ({ clustered }) => clustered ?? false,
     indisvalid: ({ valid }) => valid,
     indcheckxmin: false,
-    indisready: true,
+    indisready: (index, { catalog }) => index.valid || relationKindOf(catalog, index) === 'I',
     indislive: true,
     indisreplident: ({ replicaIdentity }) => replicaIdentity ?? false,
     indkey: ({ keys, included }) => int2vector([...attnumsOf(keys), ...included]),

@@ -2,7 +2,8 @@ import type { Session } from '../../runtime/session.ts';
 import { builtinObjects } from '../../schema/builtin-objects.ts';
 import { PG_CATALOG } from '../../schema/object-base.ts';
 import { catalogOf } from '../addresses.ts';
-import { listed, mappedKey, objectsOf, type SystemTables, systemTable } from '../system-table.ts';
+import { nameColumns } from '../identity.ts';
+import { listed, mappedKey, namedObjects, objectsOf, type SystemTables, systemTable } from '../system-table.ts';
 import { aclArray } from '../values.ts';
 
 const pg_default_acl = systemTable(objectsOf('defaultPrivileges'), {
@@ -41,4 +42,9 @@ const pg_init_privs = systemTable(
   },
 );
 
-export const privilegeTables: SystemTables = { pg_default_acl, pg_init_privs };
+const pg_parameter_acl = systemTable(namedObjects('parameter', 'parname'), {
+  ...nameColumns('par'),
+  paracl: ({ acl }) => aclArray(acl),
+});
+
+export const privilegeTables: SystemTables = { pg_default_acl, pg_init_privs, pg_parameter_acl };

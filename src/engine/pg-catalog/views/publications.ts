@@ -2,14 +2,12 @@ import { deparseExpression } from '../../deparse/deparse.ts';
 import { TYPE } from '../../facts/oids.ts';
 import type { Publication } from '../../schema/auxiliary-objects.ts';
 import type { Catalog } from '../../schema/catalog.ts';
-import type { Relation, Table } from '../../schema/relation.ts';
+import { isPublishable } from '../../schema/publishing.ts';
+import type { Table } from '../../schema/relation.ts';
 import { ancestorsOf, liveColumns } from '../../schema/table-info.ts';
-import { listToArray } from '../../types/datum.ts';
 import { schemaName } from '../identity.ts';
 import { objectsByName, objectsOf, partsOf, type SystemTables, systemTable } from '../system-table.ts';
-
-export const isPublishable = (relation: Relation): relation is Table =>
-  relation.form === 'table' && !relation.foreign && relation.persistence === 'permanent';
+import { arrayOrNull } from '../values.ts';
 
 /** The tables under whose names changes would be published: leaves, or with `viaRoot` their topmost members. */
 export function publishedTables(catalog: Catalog, publication: Publication) {
@@ -46,7 +44,7 @@ const pg_publication_tables = systemTable(
     schemaname: ({ table }, session) => schemaName(session, table),
     tablename: ({ table }) => table.name,
     attnames: ({ columns }) =>
-      listToArray(
+      arrayOrNull(
         TYPE.name,
         columns.map(({ name }) => name),
       ),

@@ -1,4 +1,5 @@
 /** What the server is doing, and what it offers. */
+
 import { availableExtensions } from '../../extensions/contents.ts';
 import { TYPE } from '../../facts/oids.ts';
 import type { SessionActivity } from '../../runtime/cluster.ts';
@@ -12,6 +13,7 @@ import type { Datum } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
 import { READ_ALL_STATS } from '../identity.ts';
 import { type Columns, listed, type SystemTables, systemTable } from '../system-table.ts';
+import { arrayOrNull } from '../values.ts';
 
 const MICROSECONDS = 1e6;
 
@@ -123,7 +125,7 @@ const pg_available_extension_versions = systemTable(listed(extensions), {
   trusted: ({ trusted }) => trusted,
   relocatable: ({ relocatable }) => relocatable,
   schema: ({ schema }) => schema,
-  requires: null,
+  requires: (extension) => ('requires' in extension ? arrayOrNull(TYPE.name, extension.requires ?? []) : null),
   comment: ({ comment }) => comment,
 });
 

@@ -1,8 +1,8 @@
 import { PgError } from '../../errors.ts';
 import type { Commands } from '../../runtime/statement.ts';
-import { requireSuperuser } from '../../schema/privileges.ts';
+import { hasParameterPrivilege, requireSuperuser } from '../../schema/privileges.ts';
 import { engineSession } from '../engine-session.ts';
-import { hasFlag } from '../settings/definitions.ts';
+import { hasFlag, settingKey } from '../settings/definitions.ts';
 import { valueOfClause } from '../settings/set-clause.ts';
 
 export const alterSystemCommands: Commands = {
@@ -11,7 +11,8 @@ export const alterSystemCommands: Commands = {
       const session = engineSession(context.session);
       const { server, settings } = session;
       session.requireOwnTransaction('ALTER SYSTEM', context.topLevel);
-      requireSuperuser(session, 'permission denied to perform ALTER SYSTEM');
+      if (!hasParameterPrivilege(session.catalog, session.currentUser, settingKey(clause.name ?? ''), 'A'))
+        requireSuperuser(session, 'permission denied to perform ALTER SYSTEM');
       if (!settings.isOn('allow_alter_system'))
         throw new PgError('feature_not_supported', 'ALTER SYSTEM is not allowed in this environment');
       const altered = new Map(clause.kind === 'VAR_RESET_ALL' ? [] : server.alteredSettings);

@@ -1,5 +1,6 @@
 import type { FetchStmt } from '../../../sql/index.ts';
 import { PgError, required } from '../../errors.ts';
+import { requireUnrestricted } from '../../runtime/acting-role.ts';
 import type { FetchDirection } from '../../runtime/cursor.ts';
 import { streamOf } from '../../runtime/execution.ts';
 import type { Commands } from '../../runtime/statement.ts';
@@ -36,6 +37,7 @@ export const cursorCommands: Commands = {
       if (has('scroll') && has('noScroll')) throw invalidDefinition('cannot specify both SCROLL and NO SCROLL');
       if (has('asensitive') && has('insensitive'))
         throw invalidDefinition('cannot specify both ASENSITIVE and INSENSITIVE');
+      if (has('hold')) requireUnrestricted(session, 'create a cursor WITH HOLD');
       const node = required(query, "the cursor's query");
       if (has('insensitive') && 'SelectStmt' in node && node.SelectStmt.lockingClause) {
         throw invalidDefinition('DECLARE INSENSITIVE CURSOR ... FOR UPDATE is not valid');

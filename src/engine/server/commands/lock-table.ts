@@ -13,7 +13,8 @@ import { LOCK_MODES, modeIndex } from '../../transaction/lock-table.ts';
 import type { Oid } from '../../types/datum.ts';
 import { engineSession } from '../engine-session.ts';
 
-const isLockable = ({ form }: Relation): boolean => form === 'table' || form === 'view' || form === 'system';
+const isLockable = (relation: Relation): boolean =>
+  relation.form === 'table' ? !relation.foreign : relation.form === 'view' || relation.form === 'system';
 
 /** One LOCK statement. It reaches a table's descendants and, through a view, all that the view reads. */
 class TableLocking {

@@ -25,7 +25,8 @@ export function* runSimpleQuery(exchange: Exchange, text: string): Task<void> {
     if (statements.length > 1 && control.block === 'none') control.block = 'implicit';
     driver.beginStatement(session.timeouts.statement);
     const result = yield* statement.execute(parameters);
-    const rowsSent = result.output ? yield* sendOutput(exchange, statement, result.output) : 0;
+    const output = result.output ?? result.ruleOutput;
+    const rowsSent = output ? yield* sendOutput(exchange, statement, output) : 0;
     if (index === statements.length - 1 && !control.inExplicitBlock) yield* control.closeImplicit();
     driver.endStatement();
     session.releaseSnapshots();

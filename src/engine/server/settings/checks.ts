@@ -94,6 +94,9 @@ export const SETTING_CHECKS: Readonly<Record<string, Check>> = {
   timezone_abbreviations: canonical((text) => (['Default', 'Australia', 'India'].includes(text) ? text : undefined)),
   'plpgsql.extra_errors': extraChecks,
   'plpgsql.extra_warnings': extraChecks,
+  createrole_self_grant: canonical((text) =>
+    splitNames(text, ',')?.every((word) => /^(set|inherit)$/i.test(word)) ? text : undefined,
+  ),
   search_path: nameList,
   temp_tablespaces: nameList,
   default_tablespace: existing('tablespace', 'Tablespace'),

@@ -2,10 +2,12 @@
  * One session's settings. Each has a current value, the value that it will have after a commit (which differs under
  * SET LOCAL), and the value that RESET gives. Changes go to an undo log, which transactions unwind.
  */
+
 import { PgError } from '../../errors.ts';
+import { isActing } from '../../runtime/acting-role.ts';
 import type { Settings } from '../../runtime/session.ts';
 import type { IsolationLevel } from '../../runtime/transaction.ts';
-import { hasPrivilegesOf, isSuperuser, PREDEFINED_ROLE } from '../../schema/privileges.ts';
+import { hasParameterPrivilege, hasPrivilegesOf, PREDEFINED_ROLE } from '../../schema/privileges.ts';
 import { SETTING_CHECKS, type SettingsOwner } from './checks.ts';
 import { customSetting, hasFlag, type SettingDefinition, settingDefinitions, settingKey } from './definitions.ts';
 import { initialValue, parseValue, type SettingValue, textValue } from './values.ts';
@@ -147,7 +149,10 @@ export class SessionSettings implements Settings {
     if (text === null && hasFlag(setting.definition, 'NO_RESET')) {
       throw new PgError('feature_not_supported', `parameter "${setting.definition.name}" cannot be reset`);
     }
-    if (IDENTITY_SETTINGS.has(setting.key) && this.owner.currentUser !== this.owner.outerUser) {
+    if (
+      IDENTITY_SETTINGS.has(setting.key) &&
+      (this.owner.currentUser !== this.owner.outerUser || isActing(this.owner))
+    ) {
       throw new PgError(
         'insufficient_privilege',
         `cannot set parameter "${setting.key}" within security-definer function`,
@@ -231,7 +236,10 @@ export class SessionSettings implements Settings {
     const { context } = setting.definition;
     const fixed = atStartup && context.endsWith('backend') ? undefined : FIXED_BECAUSE[context];
     if (fixed) throw new PgError('cant_change_runtime_param', `parameter "${setting.definition.name}" ${fixed}`);
-    if (context.startsWith('superuser') && !isSuperuser(this.owner.catalog, this.owner.currentUser)) {
+    if (
+      context.startsWith('superuser') &&
+      !hasParameterPrivilege(this.owner.catalog, this.owner.currentUser, setting.key, 's')
+    ) {
       throw new PgError('insufficient_privilege', `permission denied to set parameter "${setting.definition.name}"`);
     }
     return setting;
@@ -297,6 +305,11 @@ export class SessionSettings implements Settings {
   findOrInvent(name: string): Setting {
     const known = this.find(name);
     if (known) return known;
+    this.checkCustomName(name);
+    return this.add(settingKey(name), customSetting(name));
+  }
+
+  checkCustomName(name: string): void {
     if (!name.includes('.')) throw unrecognizedSetting(name);
     if (!CUSTOM_NAME.test(name)) {
       const detail = 'Custom parameter names must be two or more simple identifiers separated by dots.';
@@ -308,7 +321,6 @@ export class SessionSettings implements Settings {
         detail: `"${prefix}" is a reserved prefix.`,
       });
     }
-    return this.add(settingKey(name), customSetting(name));
   }
 
   private add(key: string, definition: SettingDefinition): Setting {
