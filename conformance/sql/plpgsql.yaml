@@ -71,6 +71,15 @@ cases:
       do $$ declare n int; begin select a into strict n from t where false; end $$;
       do $$ declare n int; begin update t set b = b returning a into n; end $$;
       do $$ begin select 1; end $$;
+      create function appended() returns text language plpgsql as $$
+      declare list int[] := '[0:0]={0}'; copy int[]; total int;
+      begin
+        for i in 1..3 loop list := list || i; end loop;
+        copy := list; list := array_append(list, 4); list := list || cardinality(list); list := list || null::int;
+        for i in 1..2 loop execute 'select $1 + 1' into total using i; list := list || total; end loop;
+        return list::text || copy::text;
+      end$$;
+      select appended();
 
   - name: control flow, sets and cursors
     steps: |

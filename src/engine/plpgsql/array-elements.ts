@@ -1,5 +1,5 @@
 /**
- * `a[i] := value`. Values are immutable, so this copies the array, and filling one in a loop would take quadratic time.
+ * `a[i] := value` and `a := a || value`. Values are immutable, so each copies the array, and filling one in a loop would take quadratic time.
  * But a frame remembers the copy that it made, and changes it in place for as long as no SQL can have kept hold of it.
  */
 import { coerce } from '../binder/coerce.ts';
@@ -57,5 +57,26 @@ export function elementAssignment(variable: Variable, elementType: Oid, index: F
     frame.ownArrays ??= new Map();
     frame.ownArrays.set(slot, frame.values[slot]);
     return undefined;
+  };
+}
+
+/** An assignment to a whole array, which `otherwise` makes unless it only appends to the frame's own copy. */
+export function appendingAssignment(variable: Variable, source: Fragment, otherwise: Action): Action {
+  const { slot } = variable;
+  function* append(frame: Frame, compute: Task<Datum>): Task<undefined> {
+    const value = yield* compute;
+    const array = frame.values[slot] as OwnArray;
+    const [{ lower, length }] = array.dimensions;
+    if (frame.ownArrays?.get(slot) !== array) {
+      frame.values[slot] = { ...array, elements: [...array.elements] };
+      frame.ownArrays = (frame.ownArrays ?? new Map()).set(slot, frame.values[slot]);
+    }
+    if (!setInPlace(frame.values[slot] as OwnArray, lower + length, value))
+      throw new PgError('program_limit_exceeded', `array upper bound is too large: ${lower + length}`);
+  }
+  return (frame) => {
+    const isList = (frame.values[slot] as ArrayValue | null)?.dimensions.length === 1;
+    const compute = isList ? source.appendedTo(frame, variable) : undefined;
+    return compute ? append(frame, compute) : otherwise(frame);
   };
 }

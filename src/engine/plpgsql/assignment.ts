@@ -8,11 +8,12 @@ import { typeOf } from '../bound/build.ts';
 import type { Typed } from '../bound/expression.ts';
 import { pointInto } from '../routines/body.ts';
 import { compileOverParameters } from '../routines/parameter-function.ts';
+import type { Task } from '../runtime/task.ts';
 import { quoteIdentifier } from '../schema/names.ts';
 import { elementTypeOf } from '../schema/type-info.ts';
-import { elementAssignment } from './array-elements.ts';
+import { appendingAssignment, elementAssignment } from './array-elements.ts';
 import { type Fragment, Replanned, type VariableBinder } from './fragment.ts';
-import type { Action } from './frame.ts';
+import type { Action, Frame } from './frame.ts';
 import type { Compiled, Parser } from './parser.ts';
 import { assign, isAlready, type Place, put } from './values.ts';
 
@@ -62,19 +63,16 @@ function partAssignment(parser: Parser, place: Place, path: string, start: numbe
   };
 }
 
-function wholeAssignment(place: Place, source: Fragment): Omit<Compiled, 'name'> {
+function wholeAssignment(place: Place, source: Fragment): Action {
   const { variable, field } = place;
-  return {
-    *run(frame) {
-      if (field === undefined) put(frame, variable, yield* source.evaluateAs(frame, variable));
-      else yield* assign(frame, place, yield* source.evaluate(frame));
-      return undefined;
-    },
-    runAtOnce(frame) {
-      const datum = field === undefined ? source.evaluateAtOnce(frame, variable) : undefined;
-      if (datum !== undefined) put(frame, variable, datum);
-      return datum !== undefined;
-    },
+  function* waiting(frame: Frame): Task<undefined> {
+    if (field === undefined) put(frame, variable, yield* source.evaluateAs(frame, variable));
+    else yield* assign(frame, place, yield* source.evaluate(frame));
+  }
+  if (field !== undefined) return waiting;
+  return (frame) => {
+    const datum = source.evaluateAtOnce(frame, variable);
+    return datum === undefined ? waiting(frame) : void put(frame, variable, datum);
   };
 }
 
@@ -118,6 +116,9 @@ export function readAssignment(parser: Parser): Compiled {
   const place = { variable, field: rest[0] };
   const name = 'assignment';
   if (subscript && elementType) return { name, run: elementAssignment(variable, elementType, subscript, source) };
-  if (path === '') return { name, ...wholeAssignment(place, source) };
+  if (path === '') {
+    const run = wholeAssignment(place, source);
+    return { name, run: elementType === undefined ? run : appendingAssignment(variable, source, run) };
+  }
   return { name, run: partAssignment(parser, place, path, afterName.start, source) };
 }

@@ -1,4 +1,5 @@
 /** BEGIN ... EXCEPTION ... END. A block with handlers runs in a subtransaction, which an error rolls back. */
+
 import { typed } from '../bound/build.ts';
 import type { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -6,7 +7,7 @@ import type { Task } from '../runtime/task.ts';
 import { typedAs } from '../schema/type-info.ts';
 import { isOfCondition, readCondition } from './conditions.ts';
 import { type Declaration, readDeclarations } from './declarations.ts';
-import { type Frame, type Jump, runAll, type Statement } from './frame.ts';
+import { type Frame, isTask, type Jump, runAll, type Statement, startAll } from './frame.ts';
 import type { Variable } from './names.ts';
 import type { Compiled, Parser } from './parser.ts';
 import { assign, put } from './values.ts';
@@ -106,12 +107,12 @@ export function readBlock(parser: Parser, label: string | undefined): Compiled {
   });
   tokens.expect('end');
   parser.endLabel(label);
-  return {
-    name: 'statement block',
-    *run(frame) {
-      if (declarations.length > 0) yield* initialize(frame, declarations);
-      const jump = yield* handlers ? runGuarded(frame, body, handlers) : runAll(frame, body);
-      return jump?.kind === 'exit' && jump.label !== undefined && jump.label === label ? undefined : jump;
-    },
-  };
+  function* run(frame: Frame): Task<Jump | undefined> {
+    if (declarations.length > 0) yield* initialize(frame, declarations);
+    const outcome = handlers ? runGuarded(frame, body, handlers) : startAll(frame, body);
+    const jump = isTask(outcome) ? yield* outcome : outcome;
+    return jump?.kind === 'exit' && jump.label !== undefined && jump.label === label ? undefined : jump;
+  }
+  const isBare = declarations.length === 0 && !handlers && label === undefined;
+  return { name: 'statement block', run: isBare ? (frame) => startAll(frame, body) : run };
 }

@@ -1,9 +1,12 @@
 /** IF and CASE. */
+
 import { typed, typeOf } from '../bound/build.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
+import type { Task } from '../runtime/task.ts';
 import type { Fragment } from './fragment.ts';
-import { type Action, runAll, type Statement } from './frame.ts';
+import type { Jump } from './frame.ts';
+import { type Action, type Frame, isTask, runAll, type Statement, startAll } from './frame.ts';
 import type { Variable } from './names.ts';
 import type { Compiled, Parser } from './parser.ts';
 
@@ -14,13 +17,19 @@ interface Branch {
 
 /** Runs the first branch whose condition holds, or else `otherwise`. */
 function branching(branches: readonly Branch[], otherwise: () => readonly Statement[] | undefined): Action {
-  return function* (frame) {
+  function* waitingFrom(frame: Frame, first: number): Task<Jump | undefined> {
+    for (const { condition, body } of branches.slice(first))
+      if (yield* condition.test(frame)) return yield* runAll(frame, body);
+    return yield* runAll(frame, otherwise() ?? []);
+  }
+  return (frame) => {
     for (let position = 0; position < branches.length; position++) {
-      const { condition, body } = branches[position];
-      if (condition.testAtOnce(frame) ?? (yield* condition.test(frame))) return yield* runAll(frame, body);
+      const holds = branches[position].condition.testAtOnce(frame);
+      if (holds === undefined) return waitingFrom(frame, position);
+      if (holds) return startAll(frame, branches[position].body);
     }
     const body = otherwise();
-    return body && (yield* runAll(frame, body));
+    return body && startAll(frame, body);
   };
 }
 
@@ -72,7 +81,8 @@ export function readCase(parser: Parser): Compiled {
         const { datum, as } = yield* operand.evaluate(frame);
         frame.values[holder.slot] = { type: TYPE.record, values: [datum], fields: [{ name: 'value', ...typeOf(as) }] };
       }
-      return yield* choose(frame);
+      const outcome = choose(frame);
+      return isTask(outcome) ? yield* outcome : outcome;
     },
   };
 }

@@ -1,4 +1,5 @@
 /** FOR over integers, over a query's rows and over a cursor, and FOREACH over an array. */
+
 import { typed } from '../bound/build.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -9,7 +10,7 @@ import type { ArrayValue, RecordField, RecordValue, Row } from '../types/datum.t
 import { formatType } from '../types/format-type.ts';
 import { readBoundOpener } from './cursors.ts';
 import type { Fragment } from './fragment.ts';
-import { type Frame, type Jump, runAll } from './frame.ts';
+import { type Frame, isTask, type Jump, runAll, startAll } from './frame.ts';
 import { LoopBody } from './loops.ts';
 import { resolveName } from './names.ts';
 import type { Compiled, Parser } from './parser.ts';
@@ -56,7 +57,8 @@ function readIntegerLoop(parser: Parser, label: string | undefined): Compiled {
       let jump: Jump | undefined;
       for (let value = first; sign * value <= sign * last && !body.isEndedBy(jump); value += sign * step) {
         frame.values[slot] = value;
-        jump = yield* runAll(frame, body.statements);
+        const outcome = startAll(frame, body.statements);
+        jump = isTask(outcome) ? yield* outcome : outcome;
       }
       frame.setFound(sign * first <= sign * last);
       return body.remainderOf(jump);

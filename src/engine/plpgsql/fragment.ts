@@ -3,12 +3,14 @@
  * parameter list as they stand. It is bound when first reached. What a `record` variable holds is known only then, so
  * a plan notes the shape of each record that it reads, and is made again when one has another.
  */
+
 import type { Node } from '../../sql/index.ts';
 import { bindQuery } from '../binder/bind.ts';
 import type { BindEnvironment } from '../binder/environment.ts';
 import { fieldOf } from '../binder/record-fields.ts';
 import { BOOLEAN, typed, typeOf } from '../bound/build.ts';
 import type { Expression, Typed } from '../bound/expression.ts';
+import { someExpression } from '../bound/walk.ts';
 import { compileDirectRowFunction } from '../codegen/compile.ts';
 import { atLocation, PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -17,6 +19,7 @@ import { compileOverParameters, overParameters } from '../routines/parameter-fun
 import type { Session } from '../runtime/session.ts';
 import type { PreparedStatement, StatementResult } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
+import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { Datum, RecordValue, Row } from '../types/datum.ts';
 import type { Frame, Program } from './frame.ts';
 import { type Names, resolveName, type Variable } from './names.ts';
@@ -74,9 +77,9 @@ export class VariableBinder {
   }
 
   /** Stops the frame from changing in place the arrays that have been named. */
-  shareArrays(): void {
+  shareArrays(except?: number): void {
     const { ownArrays } = this.frame;
-    if (ownArrays) for (const { slot } of this.used) ownArrays.delete(slot);
+    if (ownArrays) for (const { slot } of this.used) if (slot !== except) ownArrays.delete(slot);
   }
 
   reference(variable: Variable, field: string | undefined, location?: number): Expression {
@@ -100,6 +103,7 @@ export class VariableBinder {
 }
 
 interface SimpleExpression {
+  readonly expression: Expression;
   readonly as: Typed;
   /** Exactly one of these two is present. */
   readonly direct?: (values: Row) => Row;
@@ -115,7 +119,27 @@ function compileSimple(session: Session, expression: Expression): SimpleExpressi
   const direct = compileDirectRowFunction(session, [overParameters(expression)]);
   const isScalar = SCALAR_CATEGORIES.includes(session.catalog.get('type', expression.type).category);
   const task = direct ? undefined : compileOverParameters(session, expression);
-  return { as: typeOf(expression), direct, task, mayKeepArrays: !direct || !isScalar };
+  const isElement =
+    expression.kind === 'subscript' &&
+    !expression.lower &&
+    !expression.assigned &&
+    expression.container.kind === 'parameter';
+  return { expression, as: typeOf(expression), direct, task, mayKeepArrays: !direct || !(isScalar || isElement) };
+}
+
+/** The value, if the expression appends to the variable one that does not depend on it. */
+function appendedValue({ catalog }: Session, expression: Expression, variable: Variable): Expression | undefined {
+  if ((expression.kind !== 'call' && expression.kind !== 'operator') || !isAlready(expression, variable))
+    return undefined;
+  const isVariable = (part: Expression) => part.kind === 'parameter' && part.index === variable.slot;
+  const [array, value] = expression.args;
+  const appends =
+    expression.routine < FIRST_USER_OID && catalog.get('routine', expression.routine).name === 'array_append';
+  return appends && isVariable(array) && !someExpression(value, isVariable) ? value : undefined;
+}
+
+function* compute({ direct, task }: SimpleExpression, values: Row): Task<Datum> {
+  return (task ? yield* task(values) : direct?.(values))?.[0] ?? null;
 }
 
 interface Plan {
@@ -123,6 +147,8 @@ interface Plan {
   /** Present if the fragment is an expression that needs no executor. */
   readonly simple?: SimpleExpression;
   statement?: PreparedStatement;
+  /** What `appendedTo` has found; null if it does not append. */
+  appended?: SimpleExpression | null;
 }
 
 /** Something bound with variables in sight, which is bound again whenever it no longer fits. */
@@ -179,6 +205,26 @@ export class Fragment {
     if (!simple?.direct || !isAlready(simple.as, wanted)) return undefined;
     if (simple.mayKeepArrays) binder.shareArrays();
     return simple.direct(frame.values)[0];
+  }
+
+  valueAtOnce(frame: Frame): Value | undefined {
+    const { simple, binder } = this.plans.for(frame);
+    if (!simple?.direct) return undefined;
+    if (simple.mayKeepArrays) binder.shareArrays();
+    return { datum: simple.direct(frame.values)[0], as: simple.as };
+  }
+
+  /** For `variable || value` and `array_append(variable, value)`, a task that computes the value alone. */
+  appendedTo(frame: Frame, variable: Variable): Task<Datum> | undefined {
+    const { session } = this.program;
+    const plan = this.plans.for(frame);
+    if (plan.appended === undefined) {
+      const value = plan.simple && appendedValue(session, plan.simple.expression, variable);
+      plan.appended = value ? compileSimple(session, value) : null;
+    }
+    if (!plan.appended) return undefined;
+    if (plan.appended.mayKeepArrays) plan.binder.shareArrays(variable.slot);
+    return compute(plan.appended, frame.values);
   }
 
   *test(frame: Frame): Task<boolean> {

@@ -13,14 +13,18 @@ import type { Value } from './values.ts';
 export type Jump =
   { readonly kind: 'exit' | 'continue'; readonly label: string | undefined } | { readonly kind: 'return' };
 
-export type Action = (frame: Frame) => Task<Jump | undefined>;
+/** Most statements never wait, and a task costs more than they do. One is made only for what cannot be done at once. */
+export type Outcome = Jump | undefined | Task<Jump | undefined>;
+
+export const isTask = (outcome: Outcome): outcome is Task<Jump | undefined> =>
+  outcome !== undefined && (outcome as Jump).kind === undefined;
+
+export type Action = (frame: Frame) => Outcome;
 
 export interface Statement {
   /** Where it is, as an error's CONTEXT says it: `line 3 at RAISE`. */
   readonly place: string;
   readonly run: Action;
-  /** Does the same without the cost of a task, or does nothing and gives false. */
-  readonly runAtOnce?: (frame: Frame) => boolean;
 }
 
 /** What the statements of one compiled body share. */
@@ -93,17 +97,44 @@ const LISTS_BETWEEN_PAUSES = 256;
 
 let listsRun = 0;
 
-/** Every loop and every call comes through here, so this is where a body gives way to cancels and other sessions. */
-export function* runAll(frame: Frame, statements: readonly Statement[]): Task<Jump | undefined> {
-  listsRun = (listsRun + 1) % LISTS_BETWEEN_PAUSES;
-  if (listsRun === 0 && frame.program.session.shouldYield()) yield;
-  const { place } = frame;
-  let jump: Jump | undefined;
-  for (let position = 0; position < statements.length && !jump; position++) {
-    const statement = statements[position];
-    frame.place = statement.place;
-    if (!statement.runAtOnce?.(frame)) jump = yield* statement.run(frame);
+function* pause(): Task<undefined> {
+  yield;
+}
+
+/** Finishes a task, and then runs the statements from `next` on. */
+function* resume(
+  frame: Frame,
+  task: Task<Jump | undefined>,
+  statements: readonly Statement[],
+  next: number,
+  place: string,
+): Task<Jump | undefined> {
+  let jump = yield* task;
+  for (let position = next; position < statements.length && !jump; position++) {
+    frame.place = statements[position].place;
+    const outcome = statements[position].run(frame);
+    jump = isTask(outcome) ? yield* outcome : outcome;
   }
   frame.place = place;
   return jump;
+}
+
+/** Every loop and every call comes through here, so this is where a body gives way to cancels and other sessions. */
+export function startAll(frame: Frame, statements: readonly Statement[]): Outcome {
+  const { place } = frame;
+  listsRun = (listsRun + 1) % LISTS_BETWEEN_PAUSES;
+  if (listsRun === 0 && frame.program.session.shouldYield()) return resume(frame, pause(), statements, 0, place);
+  let outcome: Outcome;
+  for (let position = 0; position < statements.length && !outcome; position++) {
+    frame.place = statements[position].place;
+    outcome = statements[position].run(frame);
+    if (isTask(outcome)) return resume(frame, outcome, statements, position + 1, place);
+  }
+  frame.place = place;
+  return outcome;
+}
+
+export function* runAll(frame: Frame, statements: readonly Statement[]): Task<Jump | undefined> {
+  const outcome = startAll(frame, statements);
+  return isTask(outcome) ? yield* outcome : outcome;
 }

@@ -1,5 +1,8 @@
 /** LOOP, WHILE, EXIT and CONTINUE, and what all loops share. */
-import { type Jump, runAll, type Statement } from './frame.ts';
+
+import { required } from '../errors.ts';
+import type { Task } from '../runtime/task.ts';
+import { type Frame, isTask, type Jump, type Statement, startAll } from './frame.ts';
 import { entriesOf } from './names.ts';
 import type { Compiled, Parser } from './parser.ts';
 
@@ -39,7 +42,8 @@ export function readLoop(parser: Parser, label: string | undefined): Compiled {
     name: condition ? 'WHILE' : 'LOOP',
     *run(frame) {
       while (!condition || (condition.testAtOnce(frame) ?? (yield* condition.test(frame)))) {
-        const jump = yield* runAll(frame, body.statements);
+        const outcome = startAll(frame, body.statements);
+        const jump = isTask(outcome) ? yield* outcome : outcome;
         if (body.isEndedBy(jump)) return body.remainderOf(jump);
       }
       return undefined;
@@ -72,10 +76,15 @@ export function readExit(parser: Parser): Compiled {
   if (label !== undefined) tokens.next();
   const condition = tokens.accept('when') && parser.expression(';');
   const jump: Jump = { kind, label };
+  function* waiting(frame: Frame): Task<Jump | undefined> {
+    return (yield* required(condition, 'a condition').test(frame)) ? jump : undefined;
+  }
   return {
     name: kind.toUpperCase(),
-    *run(frame) {
-      return !condition || (condition.testAtOnce(frame) ?? (yield* condition.test(frame))) ? jump : undefined;
+    run(frame) {
+      const holds = condition ? condition.testAtOnce(frame) : true;
+      if (holds === undefined) return waiting(frame);
+      return holds ? jump : undefined;
     },
   };
 }

@@ -1,4 +1,5 @@
 /** Compiling a body under a heading, and running it. */
+
 import { BOOLEAN } from '../bound/build.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
@@ -6,7 +7,7 @@ import { callStackOf } from '../routines/call-stack.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Datum } from '../types/datum.ts';
-import { type Frame, type Program, runAll, type Statement } from './frame.ts';
+import { type Frame, isTask, type Program, type Statement, startAll } from './frame.ts';
 import { Parser } from './parser.ts';
 import { resultOf, resultOfOutputs } from './result.ts';
 import { needsNoValue } from './return.ts';
@@ -75,7 +76,8 @@ export class CompiledBody<Inputs> {
 
   private *runToEnd(frame: Frame): Task<Datum> {
     const { result } = this.program;
-    yield* runAll(frame, this.statements);
+    const outcome = startAll(frame, this.statements);
+    if (isTask(outcome)) yield* outcome;
     if (result.returnsSet) return frame.results;
     if (result.outputs.length > 0) return resultOfOutputs(frame);
     if (needsNoValue(result)) return '';

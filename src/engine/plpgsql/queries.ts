@@ -1,9 +1,13 @@
 /** The query behind FOR, RETURN QUERY, OPEN and EXECUTE: SQL written in the body, or a string with USING. */
+
 import type { Node } from '../../sql/index.ts';
+import { isQueryNode } from '../binder/bind.ts';
 import { PgError } from '../errors.ts';
 import { parseInternal, refuseInStableFunction, writingCommand } from '../routines/body.ts';
+import { isWorthKeeping } from '../runtime/kept-statements.ts';
 import type { PreparedStatement, StatementResult } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
+import { RecentMap } from '../server/protocol/recent-map.ts';
 import type { Datum } from '../types/datum.ts';
 import type { Fragment } from './fragment.ts';
 import type { Frame } from './frame.ts';
@@ -39,6 +43,17 @@ export function readUsing(parser: Parser, ...stops: string[]): Fragment[] {
   return using;
 }
 
+type Statements = readonly Pick<ReadyQuery, 'node' | 'statement'>[];
+
+const statementsBySite = new WeakMap<Fragment, RecentMap<Statements>>();
+
+/** One EXECUTE tends to see the same few strings. A kept statement plans itself again when the schema changes. */
+function keptStatements({ text }: DynamicQuery): RecentMap<Statements> {
+  const kept = statementsBySite.get(text) ?? new RecentMap();
+  statementsBySite.set(text, kept);
+  return kept;
+}
+
 /** Gives each statement of the string, and the values of USING. */
 export function* prepareDynamic(frame: Frame, query: DynamicQuery): Task<{ queries: ReadyQuery[]; values: Value[] }> {
   const { session, rowSets, readOnly } = frame.program;
@@ -48,11 +63,19 @@ export function* prepareDynamic(frame: Frame, query: DynamicQuery): Task<{ queri
   for (const argument of query.using) values.push(yield* argument.evaluate(frame));
   const environment = { rowSets, parameterTypes: values.map(({ as }) => as.type) };
   const parameters = values.map(({ datum }) => datum);
-  const parsed = parseInternal(session, text);
+  const kept = keptStatements(query);
+  const key = `${environment.parameterTypes} ${session.settings.planKey}\0${text}`;
+  const statements =
+    kept.get(key) ??
+    parseInternal(session, text).map(({ node }) => ({
+      node,
+      statement: session.prepare({ kind: 'parsed', node, text, environment }),
+    }));
+  if (isWorthKeeping(text) && statements.every(({ node }) => isQueryNode(node))) kept.set(key, statements);
   frame.activity = `SQL statement "${text}"`;
-  const queries = parsed.map(({ node }) => {
+  const queries = statements.map(({ node, statement }) => {
     if (readOnly) refuseInStableFunction(writingCommand(node));
-    return { node, text, parameters, statement: session.prepare({ kind: 'parsed', node, text, environment }) };
+    return { node, text, parameters, statement };
   });
   return { queries, values };
 }

@@ -1,7 +1,9 @@
 /** RETURN, RETURN NEXT and RETURN QUERY. */
+
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import { writingCommand } from '../routines/body.ts';
+import type { Task } from '../runtime/task.ts';
 import type { Datum, RecordValue } from '../types/datum.ts';
 import type { Frame, Jump } from './frame.ts';
 import { resolveName } from './names.ts';
@@ -36,11 +38,16 @@ function readPlainReturn(parser: Parser): Compiled {
   const { result } = parser.program;
   if (needsNoValue(result) && parser.tokens.peek() !== ';') throw refuseValue(parser);
   const expression = needsNoValue(result) ? undefined : parser.expression(';');
+  function* waiting(frame: Frame): Task<Jump> {
+    if (expression) frame.result = yield* expression.evaluate(frame);
+    return RETURNING;
+  }
   return {
     name: 'RETURN',
-    *run(frame) {
-      if (expression) frame.result = yield* expression.evaluate(frame);
-      return RETURNING;
+    run(frame) {
+      if (!expression) return RETURNING;
+      frame.result = expression.valueAtOnce(frame);
+      return frame.result ? RETURNING : waiting(frame);
     },
   };
 }

@@ -75,9 +75,9 @@ export function readStatement(parser: Parser): Statement {
   const { line } = tokens;
   const read = readerFor(parser, label !== undefined);
   if (!read) throw tokens.syntaxError();
-  const { name, run, runAtOnce } = read(parser, label);
+  const { name, run } = read(parser, label);
   tokens.expect(';');
-  return { place: `line ${line} at ${name}`, run, runAtOnce };
+  return { place: `line ${line} at ${name}`, run };
 }
 
 const CONFLICT_RULES = { error: 'error', use_variable: 'variable', use_column: 'column' } as const;

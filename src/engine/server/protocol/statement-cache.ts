@@ -1,4 +1,5 @@
 import type { BindEnvironment } from '../../binder/environment.ts';
+import { isWorthKeeping, MAX_CACHED_LENGTH } from '../../runtime/kept-statements.ts';
 import type { Datum, Oid } from '../../types/datum.ts';
 import { parseClientSql } from '../client-sql.ts';
 import { QueryStatement } from '../query-statement.ts';
@@ -7,9 +8,6 @@ import type { Statement } from '../statement.ts';
 import { QueryTemplates } from './query-templates.ts';
 import { RecentMap } from './recent-map.ts';
 
-const MAX_CACHED_LENGTH = 16_384;
-/** Literals are read when a statement is bound, and these depend on when that is. */
-const TIME_DEPENDENT_WORD = /\b(now|today|tomorrow|yesterday)\b(?!\s*\()/i;
 const NO_PARAMETERS: readonly Datum[] = [];
 
 export interface SimpleQuery {
@@ -69,6 +67,6 @@ export class StatementCache {
   private isReusable(text: string, statements: readonly Statement[]): boolean {
     const isRepeatable = (statement: Statement) =>
       statement instanceof QueryStatement || (statement.node && 'TransactionStmt' in statement.node);
-    return this.mayCache(text) && statements.every(isRepeatable) && !TIME_DEPENDENT_WORD.test(text);
+    return this.mayCache(text) && statements.every(isRepeatable) && isWorthKeeping(text);
   }
 }
