@@ -4,7 +4,9 @@ import type { Command } from 'commander';
 import type { Config } from '../run/run-options.ts';
 import type { Session } from '../suite/session.ts';
 import { UserError } from '../user-error.ts';
-import { DEFAULT_OUT, showProgress, untilInterrupted, withReplayFlags } from './shared-flags.ts';
+import { untilInterrupted } from './interruption.ts';
+import { showProgress } from './progress.ts';
+import { DEFAULT_OUT, withReplayFlags } from './shared-flags.ts';
 
 type MinimizeFlags = Config & { readonly config?: string; readonly step?: string };
 

@@ -1,15 +1,9 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { RunOptions } from '../run/run.ts';
-import {
-  DEFAULT_OUT,
-  number,
-  repeatable,
-  showProgress,
-  untilInterrupted,
-  withGateFlags,
-  withReplayFlags,
-} from './shared-flags.ts';
+import { untilInterrupted } from './interruption.ts';
+import { showProgress } from './progress.ts';
+import { DEFAULT_OUT, number, repeatable, withGateFlags, withReplayFlags } from './shared-flags.ts';
 
 type RunFlags = RunOptions & { readonly config?: string };
 

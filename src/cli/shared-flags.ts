@@ -1,8 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 
 export const DEFAULT_OUT = 'pgparity-out';
-const CLEAR_LINE = '\r\u001b[K';
-const INTERRUPTED = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
 
 export function number(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
@@ -53,24 +51,4 @@ export function withGateFlags(command: Command): Command {
       'the lowest score that passes, overall or for a layer or client (repeatable)',
       minScore,
     );
-}
-
-/** One line that is written over, and only on a terminal. */
-export function showProgress(text: string): void {
-  const { stderr } = process;
-  if (stderr.isTTY) stderr.write(CLEAR_LINE + text.replace(/\p{Cc}/gu, ' ').slice(0, (stderr.columns || 80) - 1));
-}
-
-/** Runs the work so that Ctrl-C lets it clear up before the process ends. A second Ctrl-C ends it at once. */
-export async function untilInterrupted(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
-  const interruption = new AbortController();
-  for (const [name, status] of Object.entries(INTERRUPTED)) {
-    process.on(name, () => (interruption.signal.aborted ? process.exit(status) : interruption.abort(status)));
-  }
-  try {
-    await work(interruption.signal);
-  } catch (error) {
-    if (!interruption.signal.aborted) throw error;
-    process.exit(interruption.signal.reason);
-  }
 }

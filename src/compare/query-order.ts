@@ -1,7 +1,7 @@
 // What a query promises about the order of its rows, and the probe that asks the reference for the rest: all the rows
 // that the query could have returned, each with its rank, so that ties show.
 import { type Probe, probeMessages } from '../replay/probe.ts';
-import type { Node, SelectStmt, SortBy } from '../sql/nodes.ts';
+import { type Node, nodesOf, type SelectStmt, type SortBy } from '../sql/index.ts';
 import { scanSql, type Token } from '../sql/scan.ts';
 import { lastName, nameParts } from '../sql/walk.ts';
 import { formatAt } from '../wire/messages.ts';
@@ -33,9 +33,7 @@ export function outputTargets(node: Node | undefined) {
   const [body]: { returningClause?: { exprs?: Node[] } }[] = Object.values<object>(node ?? { none: {} });
   let select = selectOf(node);
   while (select?.larg) select = select.larg;
-  const targets = (select?.targetList ?? body.returningClause?.exprs ?? []).flatMap((each) =>
-    'ResTarget' in each ? [each.ResTarget] : [],
-  );
+  const targets = nodesOf(select?.targetList ?? body.returningClause?.exprs, 'ResTarget');
   return targets.some(({ val }) => isStar(val)) ? [] : targets;
 }
 
@@ -62,12 +60,10 @@ export function orderOf({ node, source, batch }: Query): QueryOrder {
     if (parts.length === 1 && names.includes(parts[0])) return names.indexOf(parts[0]);
     return targets.findIndex(({ val }) => structure(val) === structure(key));
   };
-  const keys = (select?.sortClause ?? [])
-    .flatMap((each) => ('SortBy' in each ? [each.SortBy] : []))
-    .map((sortBy) => {
-      const column = columnOf(sortBy.node);
-      return { column: column < 0 ? undefined : column, sortBy };
-    });
+  const keys = nodesOf(select?.sortClause, 'SortBy').map((sortBy) => {
+    const column = columnOf(sortBy.node);
+    return { column: column < 0 ? undefined : column, sortBy };
+  });
   const isOffset = select?.limitOffset !== undefined || batch !== undefined;
   return { keys, isOffset, isPartial: isOffset || select?.limitCount !== undefined };
 }

@@ -1,12 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { chmodSync, existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import t from 'tap';
+import { startEngine } from '../../src/index.ts';
 import { packageRoot } from '../../src/package-root.ts';
 import { AdminConnection } from '../../src/target/admin-connection.ts';
 import { startTarget, withoutPassword } from '../../src/target/start-target.ts';
+import { connect } from '../../src/wire/connection.ts';
 import { parseServerUrl } from '../../src/wire/server-address.ts';
 
 t.test('the embedded server and its files are gone after its owner is killed', async (t) => {
@@ -42,4 +44,20 @@ t.test('a URL that leaves the server to the variables is named in full', async (
   t.intercept(process, 'env', { value: { PGHOST: '127.0.0.1', PGPORT: '7', PGUSER: 'u', PGPASSWORD: 's3cret' } });
   t.equal((await startTarget('postgres://')).name, 'postgres://u@127.0.0.1:7/u');
   t.equal((await startTarget('postgres://a:s3cret@localhost/b')).name, 'postgres://a@localhost/b');
+});
+
+t.test('a login follows the variables', async (t) => {
+  const engine = await startEngine({ password: 's3cret' });
+  t.teardown(() => engine.stop());
+  const PGPASSFILE = `${t.testdir({ passwords: '*:*:*:*:s3cret' })}/passwords`;
+  const place = { PGHOST: 'unknown.invalid', PGHOSTADDR: engine.host, PGPORT: String(engine.port) };
+  const address = () =>
+    parseServerUrl('postgres://postgres@', { ...place, PGPASSFILE, PGOPTIONS: '-c TimeZone=Asia/Tokyo' });
+  chmodSync(PGPASSFILE, 0o644);
+  await t.rejects(connect(address()), /passwords is ignored because others can read it/);
+  chmodSync(PGPASSFILE, 0o600);
+  const connection = await connect(address(), { parameters: [['options', '-c IntervalStyle=iso_8601']] });
+  connection.close();
+  t.equal(connection.initialSetting('TimeZone'), 'Asia/Tokyo');
+  t.equal(connection.initialSetting('IntervalStyle'), 'iso_8601');
 });
