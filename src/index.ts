@@ -1,7 +1,7 @@
 // The library. Each function loads its part on first use, so a program pays only for what it calls.
 import type { Report } from './report/report-schema.ts';
 import type { RecordOptions, TargetRecording } from './run/record-target.ts';
-import type { RunOptions } from './run/run.ts';
+import type { RunOptions } from './run/run-options.ts';
 import type { Target, TargetOptions } from './target/target.ts';
 
 export type { Engine, EngineOptions } from './engine/engine-options.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import type { RunOptions } from '../run/run.ts';
+import type { RunOptions } from '../run/run-options.ts';
 import { untilInterrupted } from './interruption.ts';
 import { showProgress } from './progress.ts';
 import { DEFAULT_OUT, number, repeatable, withGateFlags, withReplayFlags } from './shared-flags.ts';

@@ -6,7 +6,7 @@ export interface EngineOptions {
   /** The password of the superuser `postgres`. With one, every login needs a password; without, only loopback is served. */
   readonly password?: string;
   /** A certificate and its key, as PEM, to offer TLS with. */
-  readonly tls?: { readonly cert: string | Buffer; readonly key: string | Buffer };
+  readonly tls?: { readonly cert: string | Uint8Array; readonly key: string | Uint8Array };
   /** The server's values for run-time settings, such as `max_connections` or `TimeZone`. */
   readonly settings?: Readonly<Record<string, string | number | boolean>>;
 }

@@ -69,6 +69,13 @@ export const configSchema = z
 
 export type Config = z.output<typeof configSchema>;
 
+export interface RunOptions extends Config {
+  /** Writes the run's differences to the baseline. */
+  readonly updateBaseline?: boolean;
+  /** Stops the run and its servers. */
+  readonly signal?: AbortSignal;
+}
+
 export function checkedConfig(options: unknown): Config {
   const checked = configSchema.safeParse(options, { reportInput: true });
   if (checked.success) return checked.data;

@@ -6,16 +6,9 @@ import { prepareFolder, writeReports } from '../report/write-reports.ts';
 import type { Session } from '../suite/session.ts';
 import { playSession, type Stages } from './play-session.ts';
 import { reproduceCommand } from './reproduce.ts';
-import { type Config, checkedConfig } from './run-options.ts';
+import { type Config, checkedConfig, type RunOptions } from './run-options.ts';
 import { BUNDLED_BASELINE, selectSessions } from './select-sessions.ts';
 import { playOptions, targetSpecs, withStages } from './stages.ts';
-
-export interface RunOptions extends Config {
-  /** Writes the run's differences to the baseline. */
-  readonly updateBaseline?: boolean;
-  /** Stops the run and its servers. */
-  readonly signal?: AbortSignal;
-}
 
 /** What the command line adds to a run. */
 export interface RunObserver {

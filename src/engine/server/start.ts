@@ -13,7 +13,7 @@ async function secureContextOf({ tls }: EngineOptions): Promise<SecureContext | 
   if (!tls) return undefined;
   const { createSecureContext } = await import('node:tls');
   try {
-    return createSecureContext(tls);
+    return createSecureContext({ cert: Buffer.from(tls.cert), key: Buffer.from(tls.key) });
   } catch (error) {
     throw new UserError(`cannot use the TLS certificate and key: ${error instanceof Error ? error.message : error}`);
   }
