@@ -10,8 +10,6 @@ import type { Engine, EngineOptions } from './engine-options.ts';
  * await engine.stop();
  */
 export async function startEngine(options: EngineOptions = {}): Promise<Engine> {
-  // The parser's WebAssembly compiles on other threads while the engine's own code loads.
-  const parser = import('../sql/index.ts').then(({ loadParser }) => loadParser());
-  const [{ startServer }] = await Promise.all([import('./server/start.ts'), parser]);
+  const { startServer } = await import('./server/start.ts');
   return startServer(options);
 }

@@ -8,7 +8,7 @@ const SPELLINGS = new Map(
     .map((entry) => [entry[0], entry.slice(1)]),
 );
 
-const DECOMPOSABLE = /(?![ªº])[\p{Script=Latin}\p{Script=Greek}\u2100-\u217f]|[\u0300-\u036f]/u;
+const DECOMPOSABLE = /(?![\xaa\xba])[\p{Script=Latin}\p{Script=Greek}\u2100-\u217f]|[\u0300-\u036f]/u;
 
 function plainSpelling(character: string): string {
   const base = DECOMPOSABLE.test(character) ? character.normalize('NFKD').replace(/\p{M}/gu, '') : character;

@@ -2,7 +2,7 @@
 import { codePointOf } from '../text/characters.ts';
 
 const BAD_START = String.raw`^[^\p{L}_]`;
-const BAD_ANYWHERE = String.raw`[^-\p{L}\p{M}\p{Nd}_:.·]|[^\0-\uffff]|_(?=x)`;
+const BAD_ANYWHERE = String.raw`[^-\p{L}\p{M}\p{Nd}_:.\xb7]|[^\0-\uffff]|_(?=x)`;
 const IN_GIVEN_NAME = new RegExp(`${BAD_START}|${BAD_ANYWHERE}`, 'gu');
 const IN_DERIVED_NAME = new RegExp(`${IN_GIVEN_NAME.source}|:|^[xX](?=[mM][lL])`, 'gu');
 

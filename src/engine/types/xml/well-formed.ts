@@ -1,7 +1,7 @@
 /** Tells whether text is XML without building a tree, so that storing a value loads no parser. */
 import { splitDeclaration } from './declaration.ts';
 
-const NAME = String.raw`[\p{L}_:][-\p{L}\p{M}\p{N}_:.·]*`;
+const NAME = String.raw`[\p{L}_:][-\p{L}\p{M}\p{N}_:.\xb7]*`;
 const REFERENCE = String.raw`&(?:${NAME}|#\d+|#x[\da-fA-F]+);`;
 const ATTRIBUTE = String.raw`\s+(${NAME})\s*=\s*(?:"(?:[^<&"]|${REFERENCE})*"|'(?:[^<&']|${REFERENCE})*')`;
 const PIECE = new RegExp(
