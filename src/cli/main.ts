@@ -9,11 +9,8 @@ import { addReportCommand } from './report.ts';
 import { addRunCommand } from './run.ts';
 import { addServeCommand } from './serve.ts';
 import { addShowCommand } from './show.ts';
-import { tuneCompiler } from './tune-compiler.ts';
 
 const COULD_NOT_RUN = 2;
-
-tuneCompiler();
 
 const program = new Command('pgparity')
   .description('Measures whether a server behaves like PostgreSQL for the clients that you use.')

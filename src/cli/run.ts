@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { FLAGS_FOR_VARIED_WORK } from '../compiler-flags.ts';
 import type { RunOptions } from '../run/run-options.ts';
 import { untilInterrupted } from './interruption.ts';
 import { showProgress } from './progress.ts';
@@ -28,6 +29,8 @@ async function runAndPrint(
   { config: configFile, updateBaseline, ...flags }: RunFlags,
   signal: AbortSignal,
 ): Promise<void> {
+  const { setFlagsFromString } = await import('node:v8');
+  for (const flag of FLAGS_FOR_VARIED_WORK) setFlagsFromString(flag);
   const { runSessions } = await import('../run/run.ts');
   const { configWith } = await import('../run/config-file.ts');
   const { TerminalReport, wantsColour } = await import('../report/terminal.ts');

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { FLAGS_FOR_VARIED_WORK } from '../compiler-flags.ts';
 import { packageRoot } from '../package-root.ts';
 import { UserError } from '../user-error.ts';
 import { describeAddress, parseServerUrl, type ServerAddress } from '../wire/server-address.ts';
@@ -18,7 +19,7 @@ export function withoutPassword(spec: string): string {
 function startEngine(options: TargetOptions): Promise<Target> {
   const launch = (port: number) => ({
     program: process.execPath,
-    args: [join(packageRoot, 'dist', 'cli.js'), 'serve', '--listen', `127.0.0.1:${port}`],
+    args: [...FLAGS_FOR_VARIED_WORK, join(packageRoot, 'dist', 'cli.js'), 'serve', '--listen', `127.0.0.1:${port}`],
   });
   return startProcessTarget('engine', 'engine', launch, options);
 }
