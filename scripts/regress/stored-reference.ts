@@ -13,7 +13,7 @@ import type { Session } from '../../src/suite/session.ts';
 import type { Stage } from '../../src/target/stage.ts';
 
 /** Raise it when moves or probes change. */
-const LAYOUT = 1;
+const LAYOUT = 2;
 
 interface StoredPlay {
   readonly batches: Buffer[];

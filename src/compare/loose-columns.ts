@@ -4,6 +4,7 @@ import { readsCatalog } from '../replay/parse-leniently.ts';
 import { type FuncCall, type Node, nodeAs, stringNodes } from '../sql/index.ts';
 import { findNodes, lastName } from '../sql/walk.ts';
 import { type Detail, matchesName, PLANS } from './implementation-details.ts';
+import type { OwnNames } from './own-names.ts';
 import type { Query } from './query-index.ts';
 import { outputTargets } from './query-order.ts';
 import { unorderedList } from './unordered-aggregates.ts';
@@ -16,6 +17,7 @@ export interface SessionText {
   /** Whether the session itself wrote this comment or function body. */
   wrote(text: string): boolean;
   readonly planFunctions: ReadonlySet<string>;
+  readonly own: OwnNames;
 }
 
 const NUMBER = /^-?[\d.]+(e[+-]?\d+)?$/;
@@ -34,7 +36,9 @@ export function opaqueReason({ node }: Query, details: readonly Detail[], text: 
   const calls = findNodes(findNodes(node, 'RangeFunction'), 'FuncCall').map(({ funcname }) => lastName(funcname));
   const read = relations.length > 0 ? relations : calls;
   if (read.length === 0) return undefined;
-  return details.find((detail) => !detail.columns && read.every((name) => matchesName(detail.relations, name)))?.reason;
+  const covers = (detail: Detail, name: string) =>
+    matchesName(detail.relations, name) && (detail.byOutputName || !text.own.tables.has(name));
+  return details.find((detail) => !detail.columns && read.every((name) => covers(detail, name)))?.reason;
 }
 
 export function majorVersion(text: Cell): string | undefined {
@@ -71,14 +75,23 @@ function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): Col
 }
 
 /** The output columns that are computed from the detail, also by way of a subquery's alias. */
-function columnsHolding(detail: Detail, { node, text }: Query, names: readonly string[]): number[] {
-  const applies = !detail.relations || relationsOf(node).some((name) => matchesName(detail.relations, name));
+function columnsHolding(detail: Detail, { node, text }: Query, names: readonly string[], own: OwnNames): number[] {
+  const relations = relationsOf(node);
+  const applies = !detail.relations || relations.some((name) => matchesName(detail.relations, name));
   /** Whether each alias holds the detail. A user's `min(x) as xmin` does not. */
   const aliases = new Map<string, boolean>();
   const mayShadow = !detail.byOutputName && !readsCatalog(text);
-  const isDetailName = (name: string) => aliases.get(name) ?? (applies && matchesName(detail.columns, name));
+  const isDetailName = (name: string) =>
+    aliases.get(name) ??
+    (applies && matchesName(detail.columns, name) && (detail.byOutputName || !own.hasColumn(relations, name)));
+  // Without a schema, the name finds the built-in one first.
+  const isOwnCall = (funcname: FuncCall['funcname'] = []) =>
+    !detail.byOutputName &&
+    own.functions.has(lastName(funcname)) &&
+    funcname.length > 1 &&
+    lastName(funcname.slice(0, -1)) !== 'pg_catalog';
   const isDetailCall = ({ funcname, args }: FuncCall) =>
-    matchesName(detail.functions, lastName(funcname)) ||
+    (matchesName(detail.functions, lastName(funcname)) && !isOwnCall(funcname)) ||
     (lastName(funcname) === 'current_setting' &&
       matchesName(detail.settings, findNodes(args, 'A_Const')[0]?.sval?.sval ?? ''));
   const holds = (value: Node | undefined): boolean => {
@@ -146,7 +159,8 @@ export function columnRules(
   const showsAll = node !== undefined && 'VariableShowStmt' in node && node.VariableShowStmt.name === 'all';
   for (const detail of details) {
     const prose = showsAll && detail.treatment === 'prose' && width === 3 ? [2] : [];
-    for (const column of [...columnsHolding(detail, query, names), ...prose]) rules[column].push(ruleOf(detail, text));
+    for (const column of [...columnsHolding(detail, query, names, text.own), ...prose])
+      rules[column].push(ruleOf(detail, text));
   }
   if (showsAll || relationsOf(node).includes('pg_settings'))
     for (const [column, each] of rules.entries())

@@ -6,6 +6,7 @@ import { SCRATCH_NAME } from '../target/scratch-database.ts';
 import type { Surroundings } from '../target/stage.ts';
 import { type Detail, IMPLEMENTATION_DETAILS } from './implementation-details.ts';
 import type { SessionText } from './loose-columns.ts';
+import { OwnNames } from './own-names.ts';
 import { Pairing } from './pairing.ts';
 import type { Presumptions } from './presumed-repeat.ts';
 import type { RankedRows } from './ranked-rows.ts';
@@ -33,6 +34,7 @@ export class SessionContext implements SessionText {
   readonly pairing = new Pairing();
   readonly details: readonly Detail[];
   readonly planFunctions = new Set<string>();
+  readonly own = new OwnNames();
   readonly rankings = new Map<string, RankedRows>();
   usesRandom = false;
   /** What the step at hand was excused for, and what differs in it without counting. */
@@ -71,6 +73,7 @@ export class SessionContext implements SessionText {
     const { sql } = send;
     this.options.presumptions?.note(send);
     this.usesRandom ||= RANDOM.test(sql);
+    this.own.note(sql);
     if (!WRITES_TEXT.test(sql)) return;
     if (this.#written.length < MAX_KEPT_TEXT) this.#written += sql;
     const planFunction = PLAN_FUNCTION.exec(sql.replace(/--.*/g, ''))?.[1];

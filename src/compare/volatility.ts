@@ -24,6 +24,7 @@ const TOKEN = new RegExp(
   `(\\d{4}-\\d\\d-\\d\\d[ T]${TIME}|${UUID.source}|${TIME}|(?:(?<![\\w-])-)?\\d+(?:\\.\\d+)?(?:e[+-]\\d+)?(?![a-z\\d])|[a-z\\d]+)`,
   'i',
 );
+const DIGEST = /^([\da-f]{32}|[\da-f]{40}|[\da-f]{64}|[\da-f]{128})$/;
 /** If a quarter of a column changes at random, the rest may have stayed the same by luck. */
 const CHANCY_SHARE = 0.25;
 
@@ -95,6 +96,9 @@ export function volatileCell(
   // Random text such as base64 has no fixed form, though two samples of it may.
   const isFormless =
     first.length <= 5 && slots.some(({ tokenClass }) => tokenClass === 'word') && !/[\s",]/.test(first.join(''));
+  const isDigest = plays.every((cell) => cell?.length === plays[0]?.length && DIGEST.test(cell ?? ''));
+  const mayBeEmpty = plays.some((cell) => isChancy(cell ?? ''));
+  const hasLength = ({ length }: string) => (isDigest ? length === plays[0]?.length : length > 0 || mayBeEmpty);
   const hasForm = (parts: readonly string[]) =>
     parts.length === first.length &&
     parts.every((part, index) => varies[index] || part === first[index]) &&
@@ -105,7 +109,7 @@ export function volatileCell(
     pairs: (cell) => (isFormless ? [] : pairs(cell?.split(TOKEN) ?? [])),
     resembles: (cell) => cell !== null && (isFormless || hasForm(cell.split(TOKEN))),
     accepts(cell) {
-      if (cell === null || isFormless) return cell !== null;
+      if (cell === null || isFormless) return cell !== null && hasLength(cell);
       const parts = cell.split(TOKEN);
       return hasForm(parts) && pairs(parts).every(([identity, value]) => pairing.admits(identity, value));
     },
