@@ -1,4 +1,4 @@
-/** Forgets the older half when full, so that a session of any length fits in memory. */
+/** Forgets the half that was used less lately when full, so that a session of any length fits in memory. */
 export class BoundedMap<Key, Value> {
   #recent = new Map<Key, Value>();
   #older = new Map<Key, Value>();
@@ -10,7 +10,11 @@ export class BoundedMap<Key, Value> {
   }
 
   get(key: Key): Value | undefined {
-    return this.#recent.get(key) ?? this.#older.get(key);
+    const recent = this.#recent.get(key);
+    if (recent !== undefined) return recent;
+    const older = this.#older.get(key);
+    if (older !== undefined) this.set(key, older);
+    return older;
   }
 
   set(key: Key, value: Value): void {

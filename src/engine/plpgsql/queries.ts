@@ -1,13 +1,14 @@
 /** The query behind FOR, RETURN QUERY, OPEN and EXECUTE: SQL written in the body, or a string with USING. */
 
+import { BoundedMap } from '../../bounded-map.ts';
 import type { Node } from '../../sql/index.ts';
 import { isQueryNode } from '../binder/bind.ts';
 import { PgError } from '../errors.ts';
 import { parseInternal, refuseInStableFunction, writingCommand } from '../routines/body.ts';
 import { isWorthKeeping } from '../runtime/kept-statements.ts';
 import type { PreparedStatement, StatementResult } from '../runtime/statement.ts';
+import { KEPT_STATEMENTS } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
-import { RecentMap } from '../server/protocol/recent-map.ts';
 import type { Datum } from '../types/datum.ts';
 import type { Fragment } from './fragment.ts';
 import type { Frame } from './frame.ts';
@@ -45,11 +46,11 @@ export function readUsing(parser: Parser, ...stops: string[]): Fragment[] {
 
 type Statements = readonly Pick<ReadyQuery, 'node' | 'statement'>[];
 
-const statementsBySite = new WeakMap<Fragment, RecentMap<Statements>>();
+const statementsBySite = new WeakMap<Fragment, BoundedMap<string, Statements>>();
 
 /** One EXECUTE tends to see the same few strings. A kept statement plans itself again when the schema changes. */
-function keptStatements({ text }: DynamicQuery): RecentMap<Statements> {
-  const kept = statementsBySite.get(text) ?? new RecentMap();
+function keptStatements({ text }: DynamicQuery): BoundedMap<string, Statements> {
+  const kept = statementsBySite.get(text) ?? new BoundedMap(KEPT_STATEMENTS);
   statementsBySite.set(text, kept);
   return kept;
 }

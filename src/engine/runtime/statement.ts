@@ -60,3 +60,6 @@ export interface Command<Statement> {
 }
 
 export type Commands = { readonly [Tag in NodeTag]?: Command<NodeOf<Tag>> };
+
+/** How many texts a cache of prepared statements holds. */
+export const KEPT_STATEMENTS = 256;

@@ -1,7 +1,10 @@
 /** One plan for all the simple queries of one shape. Whatever goes wrong here, the query takes the ordinary way. */
+
+import { BoundedMap } from '../../../bounded-map.ts';
 import { parseSql, SqlSyntaxError } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
+import { KEPT_STATEMENTS } from '../../runtime/statement.ts';
 import { childrenOf, indexesOf } from '../../schema/table-info.ts';
 import type { TypeBehaviour } from '../../types/behaviour.ts';
 import type { Datum } from '../../types/datum.ts';
@@ -9,7 +12,6 @@ import { behaviourOf } from '../../types/registry.ts';
 import { QueryStatement } from '../query-statement.ts';
 import type { ServerSession } from '../session.ts';
 import { contentOf, type Literal, parameterize, shapeOf } from './literal-slots.ts';
-import { RecentMap } from './recent-map.ts';
 
 interface Template {
   readonly statement: QueryStatement;
@@ -30,7 +32,7 @@ const SIGHTINGS_FOR_TEMPLATE = 4;
 const PLAIN_CATEGORIES = 'SNBDEU';
 
 export class QueryTemplates {
-  private readonly shapes = new RecentMap<Shape>();
+  private readonly shapes = new BoundedMap<string, Shape>(KEPT_STATEMENTS);
 
   constructor(private readonly session: ServerSession) {}
 

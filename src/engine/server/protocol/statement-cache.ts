@@ -1,12 +1,13 @@
+import { BoundedMap } from '../../../bounded-map.ts';
 import type { BindEnvironment } from '../../binder/environment.ts';
 import { isWorthKeeping, MAX_CACHED_LENGTH } from '../../runtime/kept-statements.ts';
+import { KEPT_STATEMENTS } from '../../runtime/statement.ts';
 import type { Datum, Oid } from '../../types/datum.ts';
 import { parseClientSql } from '../client-sql.ts';
 import { QueryStatement } from '../query-statement.ts';
 import type { ServerSession } from '../session.ts';
 import type { Statement } from '../statement.ts';
 import { QueryTemplates } from './query-templates.ts';
-import { RecentMap } from './recent-map.ts';
 
 const NO_PARAMETERS: readonly Datum[] = [];
 
@@ -24,8 +25,8 @@ interface ParsedQuery {
 
 /** Clients send the same text again and again, so its statements are kept, with their plans. */
 export class StatementCache {
-  private readonly simple = new RecentMap<SimpleQuery>();
-  private readonly extended = new RecentMap<ParsedQuery>();
+  private readonly simple = new BoundedMap<string, SimpleQuery>(KEPT_STATEMENTS);
+  private readonly extended = new BoundedMap<string, ParsedQuery>(KEPT_STATEMENTS);
   private readonly templates: QueryTemplates;
 
   constructor(private readonly session: ServerSession) {
