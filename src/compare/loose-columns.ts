@@ -14,8 +14,8 @@ import type { Loose } from './volatility.ts';
 export type ColumnRule = (cell: Cell, row: readonly Cell[]) => Loose | undefined;
 
 export interface SessionText {
-  /** Whether the session itself wrote this comment or function body. */
-  wrote(text: string): boolean;
+  /** Whether the session itself wrote this comment or function body, or unless `isWhole`, one that holds the text. */
+  wrote(text: string, isWhole: boolean): boolean;
   readonly planFunctions: ReadonlySet<string>;
   readonly own: OwnNames;
 }
@@ -51,7 +51,7 @@ function hasSameOptions(expected: string, actual: Cell): boolean {
   return actual === null ? /^(\{\})?$/.test(others(expected)) : others(actual) === others(expected);
 }
 
-function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): ColumnRule {
+function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText, isComputed = true): ColumnRule {
   const anything: Loose = { reason, accepts: () => true };
   return (cell, row) => {
     if (cell === null) return undefined;
@@ -59,7 +59,7 @@ function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText): Col
       case 'shape':
         return { reason, accepts: (other) => other !== null && (!NUMBER.test(cell) || NUMBER.test(other)) };
       case 'prose':
-        return text.wrote(cell) ? undefined : anything;
+        return text.wrote(cell, !isComputed) ? undefined : anything;
       case 'system-row':
         return row.includes('pg_catalog') || row.includes('information_schema') ? anything : undefined;
       case 'version':
@@ -123,6 +123,18 @@ function columnsHolding(detail: Detail, { node, text }: Query, names: readonly s
   );
 }
 
+/** Whether the query may cut the detail's text, so that a cell holds only a part of it. */
+function computesText(node: Node | undefined, { functions, columns }: Detail): boolean {
+  const isDetailCall = ({ funcname }: FuncCall) => matchesName(functions, lastName(funcname));
+  const holdsDetail = (tree: unknown) =>
+    findNodes(tree, 'FuncCall').some(isDetailCall) ||
+    findNodes(tree, 'ColumnRef').some(({ fields }) => matchesName(columns, lastName(fields)));
+  return (
+    findNodes(node, 'FuncCall').some(({ args }) => holdsDetail(args)) ||
+    findNodes(node, 'TypeCast').some(({ arg, typeName }) => typeName?.typmods && holdsDetail(arg))
+  );
+}
+
 /** The one setting that a query on pg_settings asks for, as in `where name = 'port'`. */
 function soleSetting(node: Node | undefined): string | undefined {
   const { kind, name, lexpr, rexpr } = nodeAs(nodeAs(node, 'SelectStmt')?.whereClause, 'A_Expr') ?? {};
@@ -156,16 +168,16 @@ export function columnRules(
   const { node, source } = query;
   const names = Array.from({ length: width }, (_, index) => source.columns?.[index]?.name ?? '');
   const rules: ColumnRule[][] = names.map(() => []);
+  const targets = outputTargets(node);
   const showsAll = node !== undefined && 'VariableShowStmt' in node && node.VariableShowStmt.name === 'all';
   for (const detail of details) {
     const prose = showsAll && detail.treatment === 'prose' && width === 3 ? [2] : [];
     for (const column of [...columnsHolding(detail, query, names, text.own), ...prose])
-      rules[column].push(ruleOf(detail, text));
+      rules[column].push(ruleOf(detail, text, computesText(node, detail)));
   }
   if (showsAll || relationsOf(node).includes('pg_settings'))
     for (const [column, each] of rules.entries())
       if (!DEFINES_SETTING.test(names[column])) each.push(settingRule(node, names, details, text));
-  const targets = outputTargets(node);
   for (const [column, name] of names.entries()) {
     // Behind a `*`, a column is known only by its name.
     const value = targets.length > 0 ? targets[column]?.val : { ColumnRef: { fields: stringNodes([name]) } };

@@ -80,8 +80,10 @@ export class SessionContext implements SessionText {
     if (planFunction) this.planFunctions.add(planFunction.toLowerCase());
   }
 
-  wrote(text: string): boolean {
-    return this.#written.includes(text) || this.#written.includes(text.replaceAll("'", "''"));
+  wrote(text: string, isWhole: boolean): boolean {
+    const forms = [text, text.replaceAll("'", "''")];
+    const literals = isWhole ? forms.flatMap((form) => [`'${form}'`, `$${form}$`]) : forms;
+    return literals.some((literal) => this.#written.includes(literal));
   }
 
   /** Replaces the names that each server has its own of: the database, the user and the temporary schema. */

@@ -218,6 +218,7 @@ const LIES = {
   'NULL for a size': ['rows', cell(0, 0, null), "select pg_relation_size('t')"],
   "a size's neighbour": ['rows', cell(0, 0, 'x'), "select relname, relpages from pg_class where relname = 't'"],
   "the user's own comment": ['rows', cell(0, 0, 'theirs'), "select obj_description('t'::regclass)"],
+  "a part of the user's own comment": ['rows', cell(0, 0, 'th'), "select left(obj_description('t'::regclass), 2)"],
   'an invented comment': ['rows', cell(0, 0, 'theirs'), "select obj_description('other'::regclass)"],
   "a column's lost option": ['rows', cell(0, 0, null), optionsOf('grp')],
   "a column's changed option": [
@@ -277,6 +278,11 @@ const LIBERTIES = {
     'explain select * from t where name > $$$$',
   ],
   'no prose on a built-in': [cell(0, 0, null), "select obj_description('pg_catalog'::regnamespace)"],
+  "other prose on a built-in, whose own is part of the user's": [
+    cell(0, 0, 'plus'),
+    'select description from pg_description where objoid = 551',
+    "comment on type size is 'add more'",
+  ],
   'no TOAST table': [
     (all) => edit('CommandComplete', () => ({ tag: 'SELECT 0' }))(drop('DataRow')(all)),
     "select relname from pg_class where relkind = 't' and oid > 16383",
