@@ -37,16 +37,3 @@ sessions:
         sql: "create collation natural_order (provider = icu, locale = 'en-u-kn-true…",
         reason: "Node's ICU shortens kn-true to kn, and the reference's older ICU does not",
       }
-  fixtures/pg-dump.jsonl.gz:
-    same6kx:
-      {
-        kind: rows,
-        sql: "SELECT description, classoid, objoid, objsubid FROM pg_catalog.pg_desc…",
-        reason: "Built-in objects have no descriptions",
-      }
-    same6kx-2:
-      {
-        kind: rows,
-        sql: "SELECT description, classoid, objoid, objsubid FROM pg_catalog.pg_desc…",
-        reason: "Built-in objects have no descriptions",
-      }

@@ -16,6 +16,10 @@ export const catalogQueries = {
           from pg_attribute k where k.attrelid = indrelid and k.attnum = indkey[a.attnum - 1])) order by attnum) keys
     from pg_index join pg_class c on c.oid = indexrelid join pg_attribute a on attrelid = c.oid
     group by c.oid, indexrelid order by c.oid`,
+  // Which objects have a description, and not what it says.
+  'described-objects': `
+    select classoid::regclass::text catalog, json_agg(objoid::int8 order by objoid) oids
+    from pg_description group by classoid order by classoid`,
   'catalog-constraints': `
     select 'constraint' kind, oid, conname "name", conrelid subject, to_json(conkey) attnums, nullif(conindid, 0) "index",
       case contype when 'p' then 'primaryKey' when 'u' then 'unique' else 'notNull' end form, false "deferrable",

@@ -9,7 +9,7 @@ import type { FunctionFamily } from '../../functions/implementation.ts';
 import type { Session } from '../../runtime/session.ts';
 import { OBJECT_KINDS } from '../../schema/dependencies.ts';
 import { quoteIdentifier } from '../../schema/names.ts';
-import { isShared } from '../../schema/object.ts';
+import { isShared, type SchemaObject } from '../../schema/object.ts';
 import { PG_CATALOG } from '../../schema/object-base.ts';
 import { KIND_NOUNS } from '../../schema/object-nouns.ts';
 import { replicaIdentityIndex } from '../../schema/publishing.ts';
@@ -18,6 +18,7 @@ import { findColumn } from '../../schema/table-info.ts';
 import { type ArrayValue, listToArray, type Oid } from '../../types/datum.ts';
 import { relationNamed } from '../../types/system/object-names.ts';
 import { findAddress } from '../addresses.ts';
+import { descriptionOf } from '../builtin-descriptions.ts';
 import { identifyMember } from '../family-members.ts';
 import { roleName } from '../identity.ts';
 import { splitOption } from '../values.ts';
@@ -44,7 +45,7 @@ const commentIn = (shared: boolean) =>
     const table = catalog.named('relation', tableName).find(({ namespace }) => namespace === PG_CATALOG);
     const address = table && findAddress(catalog, table.oid, oid, 0);
     return address && !address.part && isShared(address.kind) === shared
-      ? catalog.get(address.kind, oid).comment
+      ? descriptionOf(catalog.get(address.kind, oid))
       : null;
   });
 
@@ -103,7 +104,8 @@ export const objectFunctions: FunctionFamily = {
   obj_description: commentIn(false),
   'obj_description(oid)': withSession(({ catalog }, oid: Oid) =>
     OBJECT_KINDS.filter((kind) => !isShared(kind))
-      .map((kind) => catalog.find(kind, oid)?.comment)
+      .flatMap((kind): SchemaObject | [] => catalog.find(kind, oid) ?? [])
+      .map(descriptionOf)
       .find(Boolean),
   ),
   pg_collation_actual_version: withSession(({ catalog }, oid: Oid) => {

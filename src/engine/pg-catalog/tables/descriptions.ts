@@ -1,9 +1,10 @@
 import type { Session } from '../../runtime/session.ts';
 import { OBJECT_KINDS } from '../../schema/dependencies.ts';
-import { isShared, type ObjectKind, type SchemaObject } from '../../schema/object.ts';
-import { FIRST_USER_OID, isImplied } from '../../schema/object-base.ts';
+import { isShared, type SchemaObject } from '../../schema/object.ts';
+import { isImplied } from '../../schema/object-base.ts';
 import type { Oid } from '../../types/datum.ts';
 import { catalogOf } from '../addresses.ts';
+import { describedBuiltins, descriptionOf } from '../builtin-descriptions.ts';
 import { type Columns, listed, mappedKey, type SystemTables, systemTable } from '../system-table.ts';
 
 interface Description {
@@ -13,11 +14,10 @@ interface Description {
   readonly text: string;
 }
 
-/** The only kinds whose built-in objects have comments. */
-const COMMENTED_BUILTINS: readonly ObjectKind[] = ['namespace', 'database', 'extension', 'language'];
+const BUILTIN_DESCRIPTIONS = 5000;
 
 function descriptionsOf(object: SchemaObject): Description[] {
-  const parts = [{ attnum: 0, comment: object.comment }, ...(object.kind === 'relation' ? object.columns : [])];
+  const parts = [{ attnum: 0, comment: descriptionOf(object) }, ...(object.kind === 'relation' ? object.columns : [])];
   return parts.flatMap(({ attnum, comment: text }) =>
     text ? { oid: object.oid, catalog: catalogOf(object), attnum, text } : [],
   );
@@ -26,7 +26,7 @@ function descriptionsOf(object: SchemaObject): Description[] {
 function descriptions({ catalog }: Session, shared: boolean): Description[] {
   return OBJECT_KINDS.filter((kind) => isShared(kind) === shared)
     .flatMap((kind): SchemaObject[] =>
-      COMMENTED_BUILTINS.includes(kind) ? catalog.all(kind) : catalog.userObjects(kind),
+      shared || describedBuiltins().has(kind) ? catalog.all(kind) : catalog.userObjects(kind),
     )
     .flatMap(descriptionsOf);
 }
@@ -35,7 +35,7 @@ const localDescriptions = (session: Session): Description[] =>
   session.catalog.derive(localDescriptions, (): Description[] => descriptions(session, false));
 
 const describedAs = ({ catalog }: Session, oid: Oid): Description[] | undefined =>
-  oid < FIRST_USER_OID || isImplied(oid)
+  isImplied(oid)
     ? undefined
     : OBJECT_KINDS.flatMap((kind): SchemaObject | [] =>
         isShared(kind) ? [] : (catalog.find(kind, oid) ?? []),
@@ -50,7 +50,11 @@ const COLUMNS: Columns<Description> = {
 
 export const descriptionTables: SystemTables = {
   pg_description: systemTable(
-    { items: localDescriptions, keys: { objoid: mappedKey(localDescriptions, 1, ({ oid }) => oid, describedAs) } },
+    {
+      items: localDescriptions,
+      estimate: () => BUILTIN_DESCRIPTIONS,
+      keys: { objoid: mappedKey(localDescriptions, 1, ({ oid }) => oid, describedAs) },
+    },
     COLUMNS,
   ),
   pg_shdescription: systemTable(
