@@ -73,8 +73,12 @@ cases:
       select * from ts_stat('select words from documents');
       select * from ts_stat('select words from documents', 'a');
 
-  - name: chains of unions
+  - name: chains of unions, and clauses that print otherwise than they were written
     steps: |
+      create view reordered as select distinct on (a, b) a, b, sum(a) over (partition by b, b)
+        from (values (1, 2)) v(a, b) group by grouping sets ((a, b)) order by b;
+      select pg_get_viewdef('reordered');
+      select (generate_series(1, 2), 1) < (2, 2);
       create view chain as select 1 union select 2 union select 2.5 union (select 3 union select 4) union select null
         union all select 6 union all (select 7 limit 1);
       select pg_get_viewdef('chain'), (select sum(x) from chain c(x));

@@ -112,3 +112,12 @@ cases:
       select convert_to('é€', 'WIN1252'), convert_from('\xe9', 'latin1'), convert_to('日本', 'SJIS'), convert('\xa4a2', 'EUC_JP', 'UTF8'), length('\xc3a9', 'UTF8'), pg_char_to_encoding('utf-8'), pg_encoding_to_char(8);
       select convert_to('€', 'LATIN1');
       select convert_from('\xc3', 'UTF8');
+
+  - name: encodings with characters of several bytes
+    steps: |
+      select pg_char_to_encoding('GB18030'), convert_to('é😀€¡', 'GB18030'), convert_to('丂', 'EUC_JP'), convert_to('a', 'JOHAB');
+      select length('\x8ea2a1a141', 'EUC_TW'), convert('\x8794', 'SHIFT_JIS_2004', 'SHIFT_JIS_2004');
+      select convert_from('\xa2af', 'EUC_JP');
+      select convert_from('\xa441', 'EUC_JP');
+      select convert('a', 'LATIN1', 'EUC_JP');
+      select convert('\xe6', 'KOI8R', 'WIN1251'), convert('\xe6', 'LATIN1', 'SQL_ASCII');

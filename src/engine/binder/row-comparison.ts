@@ -1,5 +1,6 @@
 import { and, BOOLEAN, or } from '../bound/build.ts';
 import type { Expression, ExpressionOf, RowComparisonStep } from '../bound/expression.ts';
+import { findOperand, isSetCall } from '../bound/walk.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
 import type { Session } from '../runtime/session.ts';
@@ -46,6 +47,8 @@ export function bindRowComparison(
     const message = `row comparison operator must yield type boolean, not type ${formatType(session, notBoolean.type)}`;
     throw new PgError('datatype_mismatch', message, { location });
   }
+  if (pairs.some((pair) => findOperand(pair, isSetCall)))
+    throw new PgError('datatype_mismatch', 'row comparison operator must not return a set', { location });
   if (pairs.length === 1 || pairs.every((pair) => means(catalog, pair.operator, BTREE_STRATEGY['='])))
     return and(...pairs);
   const negators = pairs.map((pair) => catalog.get('operator', pair.operator).negator);

@@ -1,5 +1,6 @@
 import type { Node, WindowDef } from 'libpg-query';
 import { nodesOf } from '../../sql/index.ts';
+import { sameExpression } from '../bound/equal.ts';
 import type { Expression, OrderedExpression } from '../bound/expression.ts';
 import type { FrameBound, Window } from '../bound/query.ts';
 import { PgError } from '../errors.ts';
@@ -117,7 +118,9 @@ function bindWindow(scope: Scope, definition: WindowDef, earlier: readonly Windo
   const ownOrder = nodesOf(definition.orderClause, 'SortBy').map((sortBy) =>
     orderBy(session, bindKey(sortBy.node), sortBy),
   );
-  const partitionBy = base?.partitionBy ?? definition.partitionClause?.map(bindKey) ?? [];
+  const partitionBy = (base?.partitionBy ?? definition.partitionClause?.map(bindKey) ?? []).filter(
+    (key, index, keys) => !keys.slice(0, index).some((earlier) => sameExpression(earlier, key)),
+  );
   for (const key of partitionBy) requireGroupable(session, key);
   const frame = {
     unit: flagOf({ rows: FRAME.rows, groups: FRAME.groups }, options) ?? ('range' as const),

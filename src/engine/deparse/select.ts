@@ -27,12 +27,18 @@ function printGroupingElement(
   );
 }
 
-function printGroupBy(printer: Printer, select: Select, { written, keys, distinct }: Grouping): void {
+function printGroupBy(printer: Printer, select: Select, { written, keys, sets, distinct }: Grouping): void {
   if (written.length === 0) return;
   printer.clause(` GROUP BY ${distinct ? 'DISTINCT ' : ''}`, 1);
-  const isPlain = written.every((element) => element.kind === 'keys' && element.targets.length > 0);
+  const isPlain = keys.length > 0 && sets.length === 1;
   const elements = isPlain ? keys.map((key): GroupingElement => ({ kind: 'keys', targets: [key] })) : written;
   printer.list(elements, (element) => printGroupingElement(printer, select, element, true));
+}
+
+function sortKeysFirst({ orderBy }: Select, targets: readonly number[]): number[] {
+  return [
+    ...new Set([...orderBy.map(({ target }) => target).filter((target) => targets.includes(target)), ...targets]),
+  ];
 }
 
 function printBody(printer: Printer, select: Select, output: OutputNames): void {
@@ -46,7 +52,7 @@ function printBody(printer: Printer, select: Select, output: OutputNames): void 
   if (distinct?.on) {
     printer.write(' ON ');
     printer.parenthesized(true, () =>
-      printer.list(distinct.targets, (target) => printKey(printer, targets[target].expression)),
+      printer.list(sortKeysFirst(select, distinct.targets), (target) => printKey(printer, targets[target].expression)),
     );
   }
   printTargets(printer, targets, output);

@@ -16,9 +16,12 @@ function onlyInRecovery(): never {
 const logPosition = withSession((session) => engineSession(session).transaction.snapshot('latest').view.sequence);
 
 const LISTS_OF_ABSENT_THINGS = [
+  'pg_get_loaded_modules',
   'pg_get_replication_slots',
   'pg_hba_file_rules',
   'pg_ident_file_mappings',
+  'pg_ls_archive_statusdir',
+  'pg_ls_tmpdir',
   'pg_show_all_file_settings',
   'pg_show_replication_origin_status',
   'pg_stat_get_progress_info',
