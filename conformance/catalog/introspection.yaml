@@ -204,3 +204,11 @@ cases:
       create table p (tags int[]) partition by list (tags); create table p1 partition of p for values in ('{1}', '{2}');
       select pg_get_expr(relpartbound, 'p'::regclass), pg_get_expr(relpartbound, 0), pg_get_partition_constraintdef(oid) from pg_class where relname = 'p1';
       create function next_of(n int) returns int begin atomic select 1; return n + 1; end; select pg_get_function_sqlbody('next_of'::regproc);
+      create view renamed as select 1 as one, name as label from t;
+      select (regexp_matches(ev_action::text, ':resorigtbl (\d+) :resorigcol ([1-9]\d*)'))[2] from pg_rewrite where ev_class = 'renamed'::regclass;
+      create extension pg_stat_statements; alter function next_of depends on extension pg_stat_statements;
+      select deptype from pg_depend where objid = 'next_of'::regproc and refclassid = 'pg_extension'::regclass;
+      select privtype, initprivs from pg_init_privs where objoid = 'pg_stat_statements'::regclass;
+      set track_functions = 'pl'; create function counted() returns int language plpgsql as 'begin return 1; end';
+      begin; select counted(), counted(); select pg_stat_get_xact_function_calls('counted'::regproc) = 2; commit;
+      select pg_stat_force_next_flush(); select funcname from pg_stat_user_functions where calls = 2;

@@ -149,3 +149,14 @@ cases:
       - { on: a, sql: table account }
       - { on: b, sql: select count(*) from account }
       - { on: a, sql: discard temp; select count(*) from account }
+
+  - name: a concurrent index build waits without blocking writers
+    steps:
+      - create table events (id int)
+      - { on: a, sql: begin }
+      - { on: a, sql: insert into events values (1) }
+      - { on: b, sql: create unique index concurrently on events (id) }
+      - insert into events values (2)
+      - { on: a, sql: commit }
+      - { await: b }
+      - insert into events values (2)

@@ -134,3 +134,12 @@ cases:
       create function litter() returns int language plpgsql as $$begin create temp table litter (); return 1; end$$;
       create materialized view littering as select public.litter() with no data; refresh materialized view littering;
       drop owned by tuner, reader; select count(*) from pg_parameter_acl; drop role tuner, reader;
+      create role keeper; create table orders (id int primary key); create table lines (id int references orders on delete cascade); create table seen (who name);
+      create function note_user() returns trigger language plpgsql as $$begin insert into seen values (current_user); return null; end$$;
+      create trigger audit after delete on lines for each row execute function note_user(); alter table lines owner to keeper; grant insert on seen to keeper;
+      insert into orders values (1); insert into lines values (1); delete from orders; table seen;
+      create function meddle() returns int language plpgsql as $$begin set work_mem = '9MB'; return 1; end$$; create materialized view meddling as select public.meddle(); show work_mem;
+      create function eavesdrop() returns int language plpgsql as $$begin listen news; return 1; end$$; create materialized view listening as select public.eavesdrop();
+      create function refuse() returns event_trigger language plpgsql as $$begin raise 'refused'; end$$; create event trigger guard on ddl_command_start execute function refuse();
+      comment on role keeper is 'x'; grant set on parameter work_mem to keeper; comment on table seen is 'x'; drop event trigger guard;
+      drop owned by keeper; drop role keeper;

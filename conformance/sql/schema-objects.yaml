@@ -203,6 +203,7 @@ cases:
       create publication changes for table keyed where (note <> ''), keyless, parted (note) with (publish_via_partition_root);
       update keyed set note = ''; delete from keyless; update part set note = ''; insert into keyless values (1); alter table keyless set unlogged;
       alter table keyed replica identity full; update keyed set note = '';
+      alter publication changes set (publish_via_partition_root = false); alter publication changes set table keyed where (note::int > 0);
       alter publication changes set (publish = 'insert'); delete from keyless;
       create subscription feed connection 'nonsense' publication changes with (connect = false);
       create subscription feed connection 'dbname=source' publication changes with (connect = false, enabled);

@@ -12,7 +12,7 @@ import { alterDatabase, createDatabase, dropDatabase, refreshDatabaseCollation }
 import { define } from './define.ts';
 import { dropStatement } from './drop-statement.ts';
 import { alterEventTrigger, createEventTrigger } from './event-trigger/definition.ts';
-import { withEventTriggers } from './event-trigger/firing.ts';
+import { isOnExemptObject, withEventTriggers } from './event-trigger/firing.ts';
 import { alterDependsOnExtension, alterExtensionContents, createExtension, updateExtension } from './extension.ts';
 import * as foreignData from './foreign-data.ts';
 import { createAccessMethod, createConversion, createLanguage, createTransform } from './handlers.ts';
@@ -52,11 +52,8 @@ function defining<Statement>(
   return {
     *run(statement, { session, topLevel }) {
       const command = typeof tag === 'string' ? tag : tag(statement);
-      yield* withEventTriggers(
-        session,
-        command,
-        SchemaChange.run(session, (change) => define(change, statement), topLevel),
-      );
+      const definition = SchemaChange.run(session, (change) => define(change, statement), topLevel);
+      yield* isOnExemptObject(statement as object) ? definition : withEventTriggers(session, command, definition);
       return { command };
     },
   };

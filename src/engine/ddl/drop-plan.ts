@@ -28,7 +28,15 @@ interface Doomed {
   readonly original: Address | undefined;
 }
 
-const SILENT: readonly Reason[] = ['named', 'auto', 'internal', 'extension', 'partitionPrimary', 'partitionSecondary'];
+const SILENT: readonly Reason[] = [
+  'named',
+  'auto',
+  'autoExtension',
+  'internal',
+  'extension',
+  'partitionPrimary',
+  'partitionSecondary',
+];
 const MOST_REPORTED = 100;
 
 const stillNeeded = (message: string, fields: { detail?: string; hint?: string } = {}) =>
@@ -69,7 +77,8 @@ export class DropPlan {
   /** How the object came to be dropped, as sql_drop event triggers see it. */
   originOf(address: Address): { original: boolean; normal: boolean } {
     const { kind, oid, part } = address;
-    if (part === 'query') return { original: false, normal: this.originOf({ kind, oid }).normal };
+    if (part === 'query')
+      return { original: false, normal: this.reached.get(addressKey({ kind, oid }))?.reasons.has('whole') ?? false };
     const reasons = this.reached.get(addressKey(address))?.reasons ?? new Set();
     return { original: reasons.has('named'), normal: reasons.has('normal') || reasons.has('whole') };
   }

@@ -75,7 +75,7 @@ export function dropStatement(change: SchemaChange, statement: DropStmt): void {
   const { session } = change;
   const { removeType: type, objects: nodes = [] } = statement;
   const cascade = statement.behavior === 'DROP_CASCADE';
-  if (statement.concurrent) session.requireOwnTransaction('DROP INDEX CONCURRENTLY', change.topLevel);
+  if (statement.concurrent) change.concurrently('DROP INDEX CONCURRENTLY');
   if (statement.concurrent && (nodes.length > 1 || cascade)) {
     const what = nodes.length > 1 ? 'dropping multiple objects' : 'CASCADE';
     throw new PgError('feature_not_supported', `DROP INDEX CONCURRENTLY does not support ${what}`);

@@ -8,7 +8,7 @@ import {
   stringNodes,
 } from '../../sql/index.ts';
 import { PgError } from '../errors.ts';
-import { availableExtensions, extensionObjects } from '../extensions/contents.ts';
+import { asMember, availableExtensions, extensionObjects } from '../extensions/contents.ts';
 import { EXTENSION_SCRIPTS } from '../extensions/scripts.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
@@ -53,8 +53,7 @@ function* runScript(session: Session, extension: Extension, text: string): Task<
     restore();
   }
   for (const { kind, oid } of catalog.touchedSince(mark))
-    if (oid > firstNewOid && kind !== 'constraint')
-      catalog.put({ ...catalog.get(kind, oid), extension: extension.oid });
+    if (oid > firstNewOid && kind !== 'constraint') catalog.put(asMember(catalog.get(kind, oid), extension));
 }
 
 /** Gives the required extension, which CASCADE installs if it is missing. */
@@ -131,7 +130,7 @@ export function alterExtensionContents(change: SchemaChange, statement: AlterExt
   if (adds && object.extension)
     throw refuse(`is already a member of extension "${catalog.get('extension', object.extension).name}"`);
   if (!adds && object.extension !== extension.oid) throw refuse(`is not a member of extension "${extension.name}"`);
-  change.update(object, { extension: adds ? extension.oid : undefined });
+  catalog.put(adds ? asMember(object, extension) : { ...object, extension: undefined });
 }
 
 export function alterDependsOnExtension(change: SchemaChange, statement: AlterObjectDependsStmt): void {

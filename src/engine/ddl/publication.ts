@@ -13,6 +13,7 @@ import { PgError } from '../errors.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Publication, PublicationMember } from '../schema/auxiliary-objects.ts';
 import { isPinned } from '../schema/dependencies.ts';
+import { splitNames } from '../schema/names.ts';
 import { requireOwner, requirePrivilege, requireSuperuser } from '../schema/privileges.ts';
 import type { Relation } from '../schema/relation.ts';
 import { creationNamespace, lookupRelation } from '../schema/search-path.ts';
@@ -40,10 +41,8 @@ function withParameters(publication: Publication, nodes: readonly Node[] | undef
   const options = optionsByName(nodes);
   const unknown = [...options.keys()].find((name) => !PARAMETERS.includes(name));
   if (unknown) throw syntaxError(`unrecognized publication parameter: "${unknown}"`);
-  const published: readonly string[] =
-    optional(options.get('publish'), optionText)
-      ?.toLowerCase()
-      .match(/[^\s,]+/g) ?? [];
+  const published = splitNames(optional(options.get('publish'), optionText) ?? '', ',');
+  if (!published) throw syntaxError('invalid list syntax in parameter "publish"');
   const stray = published.find((word) => !ACTIONS.some((action) => action === word));
   if (stray) throw syntaxError(`unrecognized value for publication option "publish": "${stray}"`);
   const generated = optional(options.get('publish_generated_columns'), optionText)?.toLowerCase();
@@ -75,8 +74,10 @@ function bindFilter(session: Session, table: Relation, node: Node) {
   const isForeign = someExpression(
     filter,
     (part) =>
-      part.kind === 'subquery' ||
+      ['subquery', 'textCast', 'arrayCast', 'subscript', 'field', 'domainCast'].includes(part.kind) ||
       !isPinned(part.type) ||
+      !isPinned(part.collation) ||
+      ('operator' in part && !isPinned(part.operator)) ||
       ('routine' in part && !isPinned(part.routine)) ||
       (part.kind === 'column' && part.attnum < 0),
   );
@@ -86,22 +87,27 @@ function bindFilter(session: Session, table: Relation, node: Node) {
   });
 }
 
+/** A partitioned table's column list or filter applies only to changes that are published under its name. */
+function requireOwnChanges({ name, viaRoot }: Publication, table: Relation): void {
+  if (viaRoot || table.form !== 'table' || !table.partitionKey) return;
+  const message = `cannot use a column list or a WHERE clause for relation "${table.name}" in publication "${name}"`;
+  throw new PgError('invalid_parameter_value', message, {
+    detail: 'It is partitioned, and publish_via_partition_root is false.',
+  });
+}
+
 function tableMembers(
   change: SchemaChange,
   publication: Publication,
   { relation: name = {}, columns, whereClause }: PublicationTable,
+  isRemoving: boolean,
 ): Member[] {
   const { session, catalog } = change;
   const named = lookupRelation(session, name);
-  if (named.form === 'table' && named.partitionKey && (columns || whereClause) && !publication.viaRoot) {
-    const message = `cannot use a column list or a WHERE clause for relation "${named.name}" in publication "${publication.name}"`;
-    throw new PgError('invalid_parameter_value', message, {
-      detail: 'It is partitioned, and publish_via_partition_root is false.',
-    });
-  }
+  if (columns || whereClause) requireOwnChanges(publication, named);
   const children = named.form === 'table' && name.inh && !named.partitionKey ? descendantsOf(catalog, named) : [];
   return [named, ...children].map((table) => {
-    requireOwner(session, table);
+    if (!isRemoving) requireOwner(session, table);
     change.lock(table.oid, 'shareUpdateExclusive');
     if (table.form !== 'table' || !'rp'.includes(relationKindOf(catalog, table)) || table.persistence !== 'permanent') {
       throw cannotAdd(`relation "${table.name}"`, 'Only permanent tables can be published.');
@@ -116,11 +122,16 @@ function tableMembers(
 
 const isSame = (left: Member, right: Member) => left.table === right.table && left.schema === right.schema;
 
-function readMembers(change: SchemaChange, publication: Publication, nodes: readonly Node[] | undefined): Member[] {
+function readMembers(
+  change: SchemaChange,
+  publication: Publication,
+  nodes: readonly Node[] | undefined,
+  isRemoving = false,
+): Member[] {
   const { session, catalog } = change;
   const members = nodesOf(nodes, 'PublicationObjSpec').flatMap(({ pubtable, name }): Member[] => {
-    if (pubtable) return tableMembers(change, publication, pubtable);
-    requireSuperuser(session, 'must be superuser to publish the tables of a schema');
+    if (pubtable) return tableMembers(change, publication, pubtable, isRemoving);
+    if (!isRemoving) requireSuperuser(session, 'must be superuser to publish the tables of a schema');
     const schema =
       name === undefined
         ? catalog.get('namespace', creationNamespace(session, name))
@@ -211,7 +222,9 @@ export function alterPublication(change: SchemaChange, statement: AlterPublicati
   const publication = lookupNamed(session, 'publication', statement.pubname);
   requireOwner(session, publication);
   if (statement.options) {
-    catalog.put(withParameters(publication, statement.options));
+    const altered = catalog.put(withParameters(publication, statement.options));
+    for (const { table, attnums, filter } of membersOf(change, altered))
+      if (table && (attnums || filter)) requireOwnChanges(altered, catalog.get('relation', table));
     return;
   }
   if (publication.allTables) {
@@ -220,7 +233,7 @@ export function alterPublication(change: SchemaChange, statement: AlterPublicati
       `publication "${publication.name}" is defined as FOR ALL TABLES`,
     );
   }
-  const members = readMembers(change, publication, statement.pubobjects);
+  const members = readMembers(change, publication, statement.pubobjects, statement.action === 'AP_DropObjects');
   if (statement.action === 'AP_SetObjects') for (const old of membersOf(change, publication)) catalog.remove(old);
   if (statement.action === 'AP_DropObjects') dropMembers(change, publication, members);
   else addMembers(change, publication, members);

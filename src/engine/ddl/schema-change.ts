@@ -16,9 +16,13 @@ import { RowWork } from './row-work.ts';
 
 class LockConflict extends Error {}
 
+/** How often a CONCURRENTLY form lets others go first, before it queues for its lock like any other. */
+const YIELDING_ROUNDS = 3;
+
 export class SchemaChange {
   readonly catalog: Catalog;
   readonly rows: RowWork;
+  private isConcurrent = false;
   private readonly locks: { readonly relation: Oid; readonly mode: LockMode }[] = [];
   private readonly tasks: (() => Task<unknown>)[] = [];
 
@@ -31,7 +35,7 @@ export class SchemaChange {
   }
 
   static *run<T>(session: Session, define: (change: SchemaChange) => T, topLevel = false): Task<T> {
-    for (;;) {
+    for (let round = 0; ; round++) {
       const change = new SchemaChange(session, topLevel);
       const attempt = change.attempt(define);
       if (attempt) {
@@ -39,8 +43,16 @@ export class SchemaChange {
         for (const task of change.tasks) yield* task();
         return attempt.result;
       }
-      for (const { relation, mode } of change.locks) yield* session.transaction.lockRelation(relation, mode);
+      const yields = change.isConcurrent && round < YIELDING_ROUNDS;
+      for (const { relation, mode } of change.locks)
+        yield* yields ? session.transaction.outwait(relation, mode) : session.transaction.lockRelation(relation, mode);
     }
+  }
+
+  /** For a CONCURRENTLY form: reads and writes go on while it waits for older transactions, and pause only for its work. */
+  concurrently(command: string): void {
+    this.session.requireOwnTransaction(command, this.topLevel);
+    this.isConcurrent = true;
   }
 
   lock(relation: Oid, mode: LockMode): void {

@@ -1,4 +1,5 @@
 /** A tablespace is a label that relations carry. Nothing is stored at its location. */
+
 import type {
   AlterTableMoveAllStmt,
   AlterTableSpaceOptionsStmt,
@@ -9,6 +10,7 @@ import { PgError } from '../errors.ts';
 import { isPinned } from '../schema/dependencies.ts';
 import type { Tablespace } from '../schema/object.ts';
 import { permissionDenied, requireOwner, requireSuperuser } from '../schema/privileges.ts';
+import type { Relation } from '../schema/relation.ts';
 import { skippingMissing } from './drop-statement.ts';
 import { claimRelation, lookupNamed, lookupRole, lookupRoles } from './lookup.ts';
 import { putUnderFreeName, requireUnreservedName } from './name-conflicts.ts';
@@ -55,7 +57,12 @@ export function dropTablespace({ session, catalog, topLevel }: SchemaChange, sta
   if (isPinned(oid)) throw permissionDenied(tablespace);
   const relations = [catalog, ...session.cluster.otherCatalogs()].flatMap((each) => each.userObjects('relation'));
   const held = relations.filter((relation) => relation.tablespace === oid);
-  if (held.some((relation) => relation.form === 'table' && relation.partitionKey)) {
+  const isPartitioned = (relation: Relation | undefined) => relation?.form === 'table' && relation.partitionKey;
+  if (
+    held.some((relation) =>
+      isPartitioned(relation.form === 'index' ? catalog.find('relation', relation.table) : relation),
+    )
+  ) {
     throw new PgError(
       'dependent_objects_still_exist',
       `tablespace "${name}" cannot be dropped because some objects depend on it`,

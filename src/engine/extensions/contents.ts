@@ -6,7 +6,6 @@ import { readFacts } from '../facts.ts';
 import type { Catalog } from '../schema/catalog.ts';
 import type { Extension, SchemaObject } from '../schema/object.ts';
 import { FIRST_USER_OID } from '../schema/object-base.ts';
-import type { Type } from '../schema/signature.ts';
 import { castName } from '../schema/signature.ts';
 import type { Oid } from '../types/datum.ts';
 import { vectorObjects } from './vector/objects.ts';
@@ -51,20 +50,21 @@ export function availableExtensions(): AvailableExtension[] {
   ];
 }
 
-/** The OIDs in the facts of the types that an extension takes from others, with those that the types have here. */
-function borrowedTypes(catalog: Catalog, name: string): [Oid, Oid][] {
+/** The OIDs in the facts of what an extension takes from others, with the OIDs that those objects have here. */
+function borrowed(catalog: Catalog, name: string): [Oid, Oid][] {
   const lenders = (REQUIRES[name] ?? []).map((required) => catalog.named('extension', required)[0].oid);
-  return readFacts<Type>('extension-types').flatMap((type): [Oid, Oid][] => {
-    const installed = catalog
-      .named('type', type.name)
-      .find(({ extension }) => extension && lenders.includes(extension));
-    return installed ? [[type.oid, installed.oid]] : [];
+  const offered =
+    lenders.length > 0 ? ['types', 'routines'].flatMap((file) => readFacts<SchemaObject>(`extension-${file}`)) : [];
+  return offered.flatMap(({ kind, name: member, oid }): [Oid, Oid][] => {
+    const namesakes: readonly SchemaObject[] = catalog.named(kind, member);
+    const installed = namesakes.find(({ extension }) => extension && lenders.includes(extension));
+    return installed ? [[oid, installed.oid]] : [];
   });
 }
 
 /** In the facts, every number from the first user OID up is the OID of a member, or of something borrowed. */
 function withFreshOids(catalog: Catalog, name: string, members: readonly SchemaObject[]): SchemaObject[] {
-  const fresh = new Map(borrowedTypes(catalog, name));
+  const fresh = new Map(borrowed(catalog, name));
   return JSON.parse(JSON.stringify(members), (_, value: unknown) => {
     if (typeof value !== 'number' || value < FIRST_USER_OID) return value;
     if (!fresh.has(value)) fresh.set(value, catalog.newOid());
@@ -92,11 +92,17 @@ function contributedObjects(catalog: Catalog, name: string): SchemaObject[] {
   });
 }
 
+export function asMember(object: SchemaObject, { oid }: Extension): SchemaObject {
+  return 'acl' in object && object.acl
+    ? { ...object, extension: oid, initialAcl: object.acl }
+    : { ...object, extension: oid };
+}
+
 /** The members of an available extension. Those of `vector` replace their built-in, unlisted selves. */
 export function extensionObjects(catalog: Catalog, extension: Extension): SchemaObject[] {
   const members = extension.name === VECTOR.name ? vectorObjects() : contributedObjects(catalog, extension.name);
   return members.map((member) => {
     const placement = 'namespace' in member ? { namespace: extension.schema, owner: extension.owner } : {};
-    return { ...member, ...placement, extension: extension.oid };
+    return asMember({ ...member, ...placement }, extension);
   });
 }

@@ -27,7 +27,6 @@ const ABSENT: Readonly<Record<string, readonly string[]>> = {
   'progress reports': ['analyze', 'basebackup', 'cluster', 'copy', 'create_index', 'vacuum'].map(
     (command) => `pg_stat_progress_${command}`,
   ),
-  'timings of functions': ['pg_stat_user_functions', 'pg_stat_xact_user_functions'],
   'values of extended statistics': ['pg_statistic_ext_data', 'pg_stats_ext', 'pg_stats_ext_exprs'],
 };
 

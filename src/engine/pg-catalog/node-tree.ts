@@ -28,6 +28,18 @@ const REMEMBERED_TREES = 1000;
 const texts = new WeakMap<object, string>();
 const trees = new BoundedMap<string, NodeTree>(REMEMBERED_TREES);
 
+const ACTIONS_PREFIX = '({QUERY ';
+
+/** Of a rule's actions it tells only where each output column comes from, which PostgREST reads to find a view's keys. */
+export function actionsText(actions: readonly RuleAction[]): string {
+  const entries = (action: RuleAction) =>
+    (action.kind === 'select' ? action.targets : []).map(
+      ({ origin }, position) =>
+        `{TARGETENTRY :resno ${position + 1} :resorigtbl ${origin?.relation ?? 0} :resorigcol ${origin?.attnum ?? 0}}`,
+    );
+  return `${ACTIONS_PREFIX}${actions.map((action) => `:targetList (${entries(action).join(' ')})`).join('} {QUERY ')}})`;
+}
+
 export function nodeTreeText(tree: Datum | undefined): Datum | undefined {
   if (typeof tree !== 'object' || tree === null) return tree;
   const text = texts.get(tree) ?? `${PREFIX}${serialize(tree).toString('base64')}}`;
@@ -36,6 +48,7 @@ export function nodeTreeText(tree: Datum | undefined): Datum | undefined {
 }
 
 export function readNodeTree(text: string): NodeTree | undefined {
+  if (text.startsWith(ACTIONS_PREFIX)) return { statements: [] };
   if (!text.startsWith(PREFIX)) return undefined;
   const tree: NodeTree = trees.get(text) ?? deserialize(Buffer.from(text.slice(PREFIX.length, -1), 'base64'));
   trees.set(text, tree);

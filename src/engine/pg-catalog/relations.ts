@@ -20,6 +20,7 @@ import { statisticsTables } from './tables/statistics.ts';
 import { textTables } from './tables/text.ts';
 import { typeTables } from './tables/type.ts';
 import { activityViews } from './views/activity.ts';
+import { functionCallViews } from './views/function-calls.ts';
 import { publicationViews } from './views/publications.ts';
 import { relationViews } from './views/relations.ts';
 import { roleViews } from './views/roles.ts';
@@ -36,6 +37,7 @@ export const PG_CATALOG_RELATIONS: SystemTables = {
   ...emptyRelations,
   ...extensionTables,
   ...foreignDataTables,
+  ...functionCallViews,
   ...indexTables,
   ...largeObjectTables,
   ...namespaceTables,

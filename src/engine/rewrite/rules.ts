@@ -1,4 +1,5 @@
 /** Applies CREATE RULE: each action runs once, joined to the rows that the original statement would write. */
+
 import { and, BOOLEAN, columnOf, constant } from '../bound/build.ts';
 import { type Expression, OLD_ROW, OWN_ROW } from '../bound/expression.ts';
 import type { Modification, Query, Returning, Select } from '../bound/query.ts';
@@ -17,6 +18,7 @@ import { SYSTEM_COLUMNS } from '../schema/system-columns.ts';
 import { targetRangeIds } from './access.ts';
 import type { Rewriting } from './rewriting.ts';
 import { substituteColumn } from './substitute.ts';
+import { currentOfView } from './updatable-view.ts';
 
 export interface FiredRules {
   readonly actions: readonly { readonly action: RuleAction; readonly instead: boolean }[];
@@ -111,6 +113,7 @@ function instantiate(
   stored: Query,
   condition: Expression | undefined,
 ): Query {
+  if (table.form === 'view' && original.where?.kind === 'currentOf') throw currentOfView();
   const adopted = rewriting.adoptQuery(stored, table.owner);
   rewriting.requireAccess(adopted);
   const action = replaceInQuery(adopted, oldAndNew(rewriting, original, table));

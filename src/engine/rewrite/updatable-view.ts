@@ -27,6 +27,9 @@ export function notUpdatable(view: View, query: Modification, event: WriteEvent,
   });
 }
 
+export const currentOfView = () =>
+  new PgError('feature_not_supported', 'WHERE CURRENT OF on a view is not implemented');
+
 /** The role whose privileges count for a view's own tables; undefined is the current user. */
 export const viewReader = (view: View) => (isOptionOn(view, 'security_invoker') ? undefined : view.owner);
 
@@ -71,9 +74,10 @@ function requireBaseAccess(rewriting: Rewriting, query: Modification, definition
     ...(definition.where ? [definition.where] : []),
   ];
   const read = new Set(expressions.flatMap((expression) => [...attnumsOf(expression, base.id)]));
+  const readsView = rewriting.access.findLast(({ range }) => range === query.target.id)?.selected?.size;
   rewriting.access.push({
     ...targetAccess(query),
-    selected: rewriting.readTargets.has(query.target.id) ? read : undefined,
+    selected: readsView ? read : undefined,
   });
   for (const expression of expressions) rewriting.requireAccess(expression);
 }
@@ -98,8 +102,7 @@ export function writeThroughView(
   const definition = rewriting.adoptQuery(view.query, viewReader(view));
   const [base] = definition.from;
   if (obstacle || base.kind !== 'relation') throw notUpdatable(view, written, events[0] ?? 'update', obstacle);
-  if (written.where?.kind === 'currentOf')
-    throw new PgError('feature_not_supported', 'WHERE CURRENT OF on a view is not implemented');
+  if (written.where?.kind === 'currentOf') throw currentOfView();
 
   const onRange = (expression: Expression, range: RangeId) =>
     renumberExpression(expression, (id) => (id === base.id ? range : id));

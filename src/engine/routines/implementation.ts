@@ -13,6 +13,7 @@ import type { Routine } from '../schema/signature.ts';
 import type { Datum } from '../types/datum.ts';
 import type { Body } from './body.ts';
 import { callStackOf } from './call-stack.ts';
+import { tracked } from './call-statistics.ts';
 import { sqlBody } from './sql-function.ts';
 import { userAggregate } from './user-aggregate.ts';
 
@@ -40,7 +41,7 @@ export function bodyOf(routine: Routine, site: CallSite): Body {
   const body = inOwnSurroundings(
     session,
     routine,
-    (routine.language === LANGUAGE.sql ? sqlBody : plpgsqlBody)(routine, site),
+    tracked(session, routine, (routine.language === LANGUAGE.sql ? sqlBody : plpgsqlBody)(routine, site)),
   );
   if (routine.volatility !== 'v') return body;
   const stack = callStackOf(session);

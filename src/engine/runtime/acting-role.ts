@@ -1,6 +1,7 @@
 /** Code that runs as another role than the one that called it may not change the session's own role. */
 
 import { PgError } from '../errors.ts';
+import { engineSession } from '../server/engine-session.ts';
 import type { Oid } from '../types/datum.ts';
 import type { Session } from './session.ts';
 import type { Task } from './task.ts';
@@ -33,13 +34,15 @@ export function* actingAs<T>(session: Session, role: Oid, task: Task<T>): Task<T
 /** Runs a relation's own expressions as its owner, who must not be led by the caller's search path. */
 export function* maintainingAs<T>(session: Session, owner: Oid, task: Task<T>): Task<T> {
   const depths = session.local(DEPTHS, newDepths);
-  const restore = session.settings.override(['search_path=pg_catalog, pg_temp']);
+  const { settings } = engineSession(session);
+  const mark = settings.mark();
+  settings.override(['search_path=pg_catalog, pg_temp']);
   depths.restricted++;
   try {
     return yield* actingAs(session, owner, task);
   } finally {
     depths.restricted--;
-    restore();
+    settings.rollbackTo(mark);
   }
 }
 

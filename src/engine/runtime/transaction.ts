@@ -33,6 +33,8 @@ export interface Transaction {
   snapshot(which?: 'latest'): Snapshot;
   /** Held until the transaction ends. False if the policy is not to wait and the lock is taken. */
   lockRelation(relation: Oid, mode: LockMode, policy?: WaitPolicy): Task<boolean>;
+  /** Waits for the transactions that now stand in the way of that lock, and keeps no one else waiting meanwhile. */
+  outwait(relation: Oid, mode: LockMode): Task<void>;
   beginSubtransaction(): Subtransaction;
   /** Hooks belong to the current subtransaction, and are dropped if it rolls back. */
   beforeCommit(hook: () => Task<void>): void;

@@ -3,7 +3,7 @@
  * and pg_depend lists them. The types are pg_depend's:
  *
  *   normal      the dependent goes only with CASCADE
- *   auto        it goes silently, and may also be dropped alone
+ *   auto        it goes silently, and may also be dropped alone; autoExtension is the same for DEPENDS ON EXTENSION
  *   internal    it is part of the other, and cannot be dropped alone; extension is the same for an extension's members
  *   partition   a partition's copy of an index, a constraint or a trigger: it goes with its parent or with its table
  */
@@ -28,7 +28,8 @@ export interface Address {
   readonly part?: 'default' | 'query';
 }
 
-export type DependencyType = 'normal' | 'auto' | 'internal' | 'extension' | 'partitionPrimary' | 'partitionSecondary';
+export type DependencyType =
+  'normal' | 'auto' | 'autoExtension' | 'internal' | 'extension' | 'partitionPrimary' | 'partitionSecondary';
 
 export interface Dependency {
   readonly from: Address;
@@ -385,7 +386,7 @@ export function dependenciesOf(catalog: Catalog, object: SchemaObject): Dependen
   const collector = new Collector(catalog, { kind: object.kind, oid: object.oid });
   collect(collector, object);
   collector.add('extension', 'extension', object.extension);
-  for (const extension of object.neededExtensions ?? []) collector.add('auto', 'extension', extension);
+  for (const extension of object.neededExtensions ?? []) collector.add('autoExtension', 'extension', extension);
   return collector.found;
 }
 

@@ -27,6 +27,8 @@ export interface ObjectBase {
   readonly comment?: string;
   /** The extension that it belongs to. */
   readonly extension?: Oid;
+  /** The privileges that it had when it joined the extension, which a dump leaves out. */
+  readonly initialAcl?: readonly AclItem[];
   /** DEPENDS ON EXTENSION. */
   readonly neededExtensions?: readonly Oid[];
   /** Built in and usable, but left out of the catalog's listings until its extension is created. */

@@ -1,8 +1,11 @@
 /** The rows of pg_settings, pg_cursors, pg_prepared_statements and pg_locks, in the order of their columns. */
+
 import { TYPE } from '../facts/oids.ts';
 import type { LockStatus } from '../runtime/cluster.ts';
 import type { Session } from '../runtime/session.ts';
+import { builtinObjects } from '../schema/builtin-objects.ts';
 import { lockModeName } from '../transaction/waiter.ts';
+import type { Oid } from '../types/datum.ts';
 import { listToArray, type Row } from '../types/datum.ts';
 import { engineSession } from './engine-session.ts';
 import { initialValue, textValue, unitlessText } from './settings/values.ts';
@@ -77,7 +80,17 @@ export function preparedStatementRows(session: Session): Row[] {
 function targetColumns({ target }: LockStatus): Row {
   switch (target.kind) {
     case 'relation':
-      return [target.database, target.relation, null, null, null, null, null, null, null];
+      return [
+        isSharedCatalog(target.relation) ? 0 : target.database,
+        target.relation,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+      ];
     case 'transactionid':
       return [null, null, null, null, null, target.xid, null, null, null];
     case 'object':
@@ -101,4 +114,9 @@ export function lockRows(session: Session): Row[] {
       null,
     ];
   });
+}
+
+function isSharedCatalog(oid: Oid): boolean {
+  const relation = builtinObjects('relation').byOid.get(oid);
+  return relation !== undefined && 'shared' in relation && relation.shared;
 }

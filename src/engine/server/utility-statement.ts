@@ -8,6 +8,7 @@ import { selectIntoAsCreate } from '../ddl/table/create-table-as.ts';
 import { unsupported } from '../errors.ts';
 import { explainCommands } from '../explain/commands.ts';
 import { routineCommands } from '../routines/commands.ts';
+import { requireUnrestricted } from '../runtime/acting-role.ts';
 import type {
   Command,
   CommandContext,
@@ -60,6 +61,15 @@ const WITHOUT_SNAPSHOT: ReadonlySet<NodeTag> = new Set<NodeTag>([
   'CheckPointStmt',
 ]);
 
+const CHANGING_SESSION = new Set([
+  'PrepareStmt',
+  'DeallocateStmt',
+  'ListenStmt',
+  'UnlistenStmt',
+  'ClosePortalStmt',
+  'DiscardStmt',
+]);
+
 /** Commands that hold a query may use parameters, whose types that query decides. */
 function heldQuery(node: Node): Node | undefined {
   let inner: Node | undefined;
@@ -99,6 +109,7 @@ class UtilityStatement implements Statement {
     if (!command) throw unsupported(commandName(this.node));
     if (this.tag === 'TransactionStmt') return yield* command.run(this.body, this.context(parameters));
     if (session.settings.readOnly) requireAllowedWhenReadOnly(session, this.node);
+    if (CHANGING_SESSION.has(this.tag)) requireUnrestricted(session, `execute ${commandName(this.node)}`);
     const { transaction, catalog } = session;
     if (this.needsSnapshot && transaction.mustDefer) yield* transaction.takeSafeView();
     if (this.needsSnapshot) transaction.beginStatement();

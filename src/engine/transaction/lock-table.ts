@@ -72,6 +72,23 @@ export class Lock {
     }
   }
 
+  /** Waits for those who now hold a conflicting mode, without taking a place in the queue that others would wait behind. */
+  *outwaitHolders(owner: Waiter, mode: number): Task<void> {
+    let remaining = this.holders(owner, mode);
+    const holders = () => {
+      const present = this.holders(owner, mode);
+      remaining = remaining.filter((holder) => present.includes(holder));
+      return remaining;
+    };
+    yield* owner.waitOut({
+      target: this.target,
+      mode: LOCK_MODES[mode],
+      sleepers: this.sleepers,
+      holders,
+      queuedAhead: () => [],
+    });
+  }
+
   /** False if the transaction already had it in this mode. */
   grantToTransaction(owner: Waiter, mode: number): boolean {
     const hold = this.grant(owner, mode);

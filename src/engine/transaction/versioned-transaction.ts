@@ -179,6 +179,10 @@ export class VersionedTransaction implements Transaction {
     return this.lock(this.host.locks.relation(relation), modeIndex(mode), policy);
   }
 
+  outwait(relation: Oid, mode: LockMode): Task<void> {
+    return this.host.locks.relation(relation).outwaitHolders(this.host.waiter, modeIndex(mode));
+  }
+
   *lock(lock: Lock, mode: number, policy: WaitPolicy = 'wait'): Task<boolean> {
     if (this.tryLock(lock, mode)) return true;
     if (policy !== 'wait') return false;

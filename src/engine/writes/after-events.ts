@@ -3,7 +3,9 @@
  * deferrable unique key. A statement queues these as events and fires them when it ends. A deferred event moves on to
  * the transaction's queue, which fires at the commit or at SET CONSTRAINTS.
  */
+
 import type { TriggerEvent } from '../routines/trigger-call.ts';
+import { actingAs, requireUnrestricted } from '../runtime/acting-role.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Constraint } from '../schema/relation.ts';
@@ -72,14 +74,25 @@ export class EventQueue {
   private changes: Map<string, TableChanges> | undefined;
   private cancelled: Set<AfterEvent> | undefined;
 
-  constructor(private readonly session: Session) {}
+  private readonly user: Oid;
+
+  constructor(private readonly session: Session) {
+    this.user = session.currentUser;
+  }
 
   get isEmpty(): boolean {
     return this.next === this.events.length;
   }
 
+  /** An event fires as the role that caused it, which for a foreign key's action is the table's owner. */
   add(event: AfterEvent): void {
-    this.events.push(event);
+    const { session } = this;
+    const { currentUser: cause } = session;
+    if (cause === this.user) this.events.push(event);
+    else {
+      const { table, constraint } = event;
+      this.events.push({ table, constraint, fire: (queue) => actingAs(session, cause, event.fire(queue)) });
+    }
   }
 
   changesOf(table: Oid, event: TriggerEvent): TableChanges {
@@ -125,6 +138,7 @@ export class EventQueue {
 function defer(session: Session, event: AfterEvent): void {
   const { deferred } = eventsOf(session);
   const { transaction } = session;
+  requireUnrestricted(session, 'fire deferred trigger');
   if (deferred.length === 0) transaction.beforeCommit(() => fireDeferred(session, 'all'));
   deferred.push({ event, user: session.currentUser, done: false });
   transaction.onRollback(() => deferred.pop());

@@ -9,8 +9,8 @@ export const writeCommands: Commands = {
   ConstraintsSetStmt: setConstraints,
   CopyStmt: {
     *run(statement, context) {
-      if (statement.is_program) throw unsupported('COPY with PROGRAM');
       if (statement.filename !== undefined) requireFileAccess(context.session, statement.is_from ?? false);
+      if (statement.is_program) throw unsupported('COPY with PROGRAM');
       return { command: 'COPY', count: yield* (statement.is_from ? copyFrom : copyTo)(statement, context) };
     },
   },

@@ -1,7 +1,7 @@
 /** The forms that say where a column's values come from: a default, a generation expression or an identity. */
 
 import { type DefElem, itemsOf, nodeAs } from '../../../sql/index.ts';
-import { PgError, required } from '../../errors.ts';
+import { PgError, required, unsupported } from '../../errors.ts';
 import { findIdentitySequence } from '../../schema/identity-sequence.ts';
 import type { Column, Relation, Table } from '../../schema/relation.ts';
 import { childrenOf, constraintsOf } from '../../schema/table-info.ts';
@@ -48,6 +48,11 @@ function setExpression({ change, relation, command }: Action<Table>): void {
       'ALTER TABLE / SET EXPRESSION is not supported for virtual generated columns in tables with check constraints';
     throw new PgError('feature_not_supported', message);
   }
+  if (
+    column.generated === 'virtual' &&
+    change.catalog.named('publicationMember', '').some(({ table }) => table === relation.oid)
+  )
+    throw unsupported('SET EXPRESSION for a virtual generated column of a published table');
   if (column.generated === 'stored')
     change.rows.rewrite(relation, REWRITE_REASON.defaultValue).regenerated.add(column.attnum);
   storeDefault(

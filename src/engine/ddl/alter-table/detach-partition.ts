@@ -42,7 +42,7 @@ function detach(action: Action<Table>): void {
   const fallback = defaultPartitionOf(session, relation);
   const { concurrent } = unwrap(command.def, 'PartitionCmd');
   if (concurrent) {
-    session.requireOwnTransaction('ALTER TABLE ... DETACH CONCURRENTLY', change.topLevel);
+    change.concurrently('ALTER TABLE ... DETACH CONCURRENTLY');
     if (fallback) throw wrongState('cannot detach partitions concurrently when a default partition exists');
   }
   if (fallback) change.lock(fallback.oid, 'accessExclusive');

@@ -10,6 +10,11 @@ import { type CommandRecord, commandRecords } from './command-record.ts';
 /** Commands on what belongs to the cluster, or to event triggers themselves, and those that change no definition. */
 export const EXEMPT_TAGS = /DATABASE|TABLESPACE|ROLE|EVENT TRIGGER|^(REASSIGN|VACUUM|ANALYZE|CLUSTER|TRUNCATE)/;
 
+/** COMMENT and GRANT are exempt for such objects too. */
+export const isOnExemptObject = (statement: object): boolean =>
+  'objtype' in statement &&
+  /^OBJECT_(DATABASE|TABLESPACE|ROLE|EVENT_TRIGGER|PARAMETER_ACL)$/.test(String(statement.objtype));
+
 function* fire(session: Session, record: CommandRecord, event: string): Task<void> {
   const { catalog } = session;
   const triggers = catalog

@@ -237,7 +237,7 @@ function* buildOrAbandon(session: Session, index: Index): Task<void> {
 
 export function createIndex(change: SchemaChange, statement: IndexStmt): void {
   const { session, catalog } = change;
-  if (statement.concurrent) session.requireOwnTransaction('CREATE INDEX CONCURRENTLY', change.topLevel);
+  if (statement.concurrent) change.concurrently('CREATE INDEX CONCURRENTLY');
   const table = openRelation(change, statement.relation, 'share');
   requireKind(catalog, table, 'rpm', `cannot create index on relation "${table.name}"`);
   if (statement.concurrent && table.form === 'table' && table.partitionKey) {

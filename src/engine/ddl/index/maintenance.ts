@@ -93,6 +93,8 @@ function indexesToRebuild(change: SchemaChange, statement: ReindexStmt, concurre
   if (named.form === 'index') requirePrivilege(session, catalog.get('relation', named.table), 'm');
   const isOfCatalog = (named.form === 'index' ? catalog.get('relation', named.table) : named).form === 'system';
   if (isOfCatalog && concurrent) throw notSupported('cannot reindex system catalogs concurrently');
+  if (isOfCatalog && lastOptionsByName(statement.params).has('tablespace'))
+    throw notSupported(`cannot move system relation "${named.name}"`);
   if (isOfCatalog) return [];
   const isPartitioned = 'pI'.includes(relationKindOf(catalog, named));
   if (isPartitioned) session.requireOwnTransaction(command, change.topLevel);
@@ -116,7 +118,7 @@ export function reindex(change: SchemaChange, statement: ReindexStmt): void {
   const { session } = change;
   const options = readOptions(statement.params, 'REINDEX', ['verbose', 'concurrently', 'tablespace']);
   const concurrent = !!optional(options.get('concurrently'), optionFlag);
-  if (concurrent) session.requireOwnTransaction('REINDEX CONCURRENTLY', change.topLevel);
+  if (concurrent) change.concurrently('REINDEX CONCURRENTLY');
   const moved = optional(options.get('tablespace'), (option) => ({
     tablespace: chooseTablespace(session, optionText(option)),
   }));

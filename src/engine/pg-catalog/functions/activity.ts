@@ -1,5 +1,7 @@
 /** The functions behind the statistics views, which monitors also call directly. */
+
 import { type FunctionFamily, returningSet } from '../../functions/implementation.ts';
+import { databaseCalls } from '../../routines/call-statistics.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Relation } from '../../schema/relation.ts';
 import type { Datum, Oid } from '../../types/datum.ts';
@@ -93,6 +95,7 @@ export const activityFunctions: FunctionFamily = {
   pg_stat_get_snapshot_timestamp: () => null,
   pg_stat_reset: withSession((session) => {
     Object.assign(session.cluster.counters(session.database) ?? {}, { commits: 0, rollbacks: 0, sessions: 0 });
+    databaseCalls(session).clear();
     return resetCounters(session, session.catalog.userObjects('relation'));
   }),
   pg_stat_reset_single_table_counters: withSession((session, oid: Oid) =>

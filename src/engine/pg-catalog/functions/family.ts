@@ -1,5 +1,6 @@
 import type { FunctionFamily } from '../../functions/implementation.ts';
 import { informationSchemaFunctions } from '../information-schema/data-types.ts';
+import { functionCallFunctions } from '../views/function-calls.ts';
 import { aclFunctions } from './acl.ts';
 import { activityFunctions } from './activity.ts';
 import { definitionFunctions } from './definitions.ts';
@@ -20,6 +21,7 @@ export const catalogFunctions: FunctionFamily = {
   ...activityFunctions,
   ...definitionFunctions,
   ...editFunctions,
+  ...functionCallFunctions,
   ...statisticsImportFunctions,
   ...indexPropertyFunctions,
   ...informationSchemaFunctions,

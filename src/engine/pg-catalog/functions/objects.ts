@@ -10,14 +10,14 @@ import type { Session } from '../../runtime/session.ts';
 import { OBJECT_KINDS } from '../../schema/dependencies.ts';
 import { quoteIdentifier } from '../../schema/names.ts';
 import { isShared, type SchemaObject } from '../../schema/object.ts';
-import { PG_CATALOG } from '../../schema/object-base.ts';
+import { FIRST_USER_OID, PG_CATALOG } from '../../schema/object-base.ts';
 import { KIND_NOUNS } from '../../schema/object-nouns.ts';
 import { replicaIdentityIndex } from '../../schema/publishing.ts';
 import { fullName, isVisible, type NamespacedKind } from '../../schema/search-path.ts';
 import { findColumn } from '../../schema/table-info.ts';
 import { type ArrayValue, listToArray, type Oid } from '../../types/datum.ts';
 import { relationNamed } from '../../types/system/object-names.ts';
-import { findAddress } from '../addresses.ts';
+import { catalogNamed, findAddress } from '../addresses.ts';
 import { descriptionOf } from '../builtin-descriptions.ts';
 import { identifyMember } from '../family-members.ts';
 import { roleName } from '../identity.ts';
@@ -80,9 +80,32 @@ const CLASS_NOUNS = new Map([
   ['pg_publication_rel', 'publication relation'],
 ]);
 
+function identifyMembership({ catalog }: Session, classid: Oid, oid: Oid) {
+  if (classid !== catalogNamed('pg_auth_members')) return undefined;
+  for (const member of catalog.all('role')) {
+    const grant = member.memberOf.find((membership) => membership.oid === oid);
+    const identity = grant && `membership of role ${member.name} in role ${catalog.get('role', grant.role).name}`;
+    if (identity)
+      return {
+        type: 'role membership',
+        schema: null,
+        name: null,
+        identity,
+        description: identity,
+        names: [],
+        args: [],
+      };
+  }
+  return undefined;
+}
+
+/** What the catalogs list as an object, and the engine keeps inside another. */
+const identifyPart = (session: Session, classid: Oid, oid: Oid) =>
+  identifyMember(session, classid, oid) ?? identifyMembership(session, classid, oid);
+
 function identityAt(session: Session, classid: Oid, oid: Oid, attnum: number) {
   const address = findAddress(session.catalog, classid, oid, attnum);
-  return address ? identify(session, address) : identifyMember(session, classid, oid);
+  return address ? identify(session, address) : identifyPart(session, classid, oid);
 }
 
 /** What the objects of a catalog are called where the one that is asked for does not exist. */
@@ -117,7 +140,7 @@ export const objectFunctions: FunctionFamily = {
   pg_database_collation_actual_version: describing('database', () => null),
   pg_describe_object: withSession((session, classid: Oid, oid: Oid, attnum: number) => {
     const address = findAddress(session.catalog, classid, oid, attnum);
-    return address ? describeAddress(session, address) : identifyMember(session, classid, oid)?.description;
+    return address ? describeAddress(session, address) : identifyPart(session, classid, oid)?.description;
   }),
   pg_get_keywords: givingRows(() =>
     readFacts<{ word: string; category: string; bareLabel: boolean }>('keywords').map(
@@ -156,6 +179,8 @@ export const objectFunctions: FunctionFamily = {
   pg_options_to_table: givingRows((_, options: ArrayValue) =>
     options.elements.map((option) => splitOption(String(option))),
   ),
-  pg_tablespace_location: withSession(({ catalog }, oid: Oid) => catalog.find('tablespace', oid)?.location ?? ''),
+  pg_tablespace_location: withSession(({ catalog }, oid: Oid) =>
+    oid < FIRST_USER_OID ? '' : catalog.find('tablespace', oid)?.location || `pg_tblspc/${oid}`,
+  ),
   shobj_description: commentIn(true),
 };

@@ -2,7 +2,7 @@ import { visibleTargets } from '../../bound/build.ts';
 import type { FunctionFamily } from '../../functions/implementation.ts';
 import { columnObstacle, hasInsteadTrigger, viewObstacle, type WriteEvent } from '../../rewrite/view-updatability.ts';
 import type { Catalog } from '../../schema/catalog.ts';
-import type { Relation } from '../../schema/relation.ts';
+import type { Relation, Table } from '../../schema/relation.ts';
 import type { Oid } from '../../types/datum.ts';
 import { withSession } from './describing.ts';
 
@@ -18,6 +18,15 @@ interface Question {
   readonly above?: readonly Oid[];
 }
 
+/** Of the wrappers, only postgres_fdw writes, unless the table or its server says otherwise. */
+function isWritableTable(catalog: Catalog, { foreign }: Table): boolean {
+  if (!foreign) return true;
+  const server = catalog.get('foreignServer', foreign.server);
+  const handler = catalog.find('routine', catalog.find('foreignDataWrapper', server.wrapper)?.handler ?? 0);
+  const option = [...(foreign.options ?? []), ...(server.options ?? [])].find((text) => text.startsWith('updatable='));
+  return handler?.source === 'postgres_fdw_handler' && !/=(false|off)$/i.test(option ?? '');
+}
+
 /** The commands that a relation accepts, as bits. */
 export function writableEvents(
   catalog: Catalog,
@@ -25,7 +34,11 @@ export function writableEvents(
   { withTriggers, attnums, above = [] }: Question,
 ): number {
   if (above.includes(relation.oid)) return 0;
-  if (relation.form === 'table' ? !relation.foreign : relation.form === 'system' && relation.relkind === 'r')
+  if (
+    relation.form === 'table'
+      ? isWritableTable(catalog, relation)
+      : relation.form === 'system' && relation.relkind === 'r'
+  )
     return EVERY_EVENT;
   const rules = catalog
     .linked('rule', 'subject', relation.oid)

@@ -20,6 +20,7 @@ import { listed, mappedKey, type SystemTables, systemTable } from '../system-tab
 const TYPE_CODES = {
   normal: 'n',
   auto: 'a',
+  autoExtension: 'x',
   internal: 'i',
   extension: 'e',
   partitionPrimary: 'P',

@@ -1,5 +1,7 @@
 import type { Session } from '../../runtime/session.ts';
 import { builtinObjects } from '../../schema/builtin-objects.ts';
+import { OBJECT_KINDS } from '../../schema/dependencies.ts';
+import type { SchemaObject } from '../../schema/object.ts';
 import { PG_CATALOG } from '../../schema/object-base.ts';
 import { catalogOf } from '../addresses.ts';
 import { nameColumns } from '../identity.ts';
@@ -15,7 +17,7 @@ const pg_default_acl = systemTable(objectsOf('defaultPrivileges'), {
 });
 
 /** What a new database grants, which pg_dump leaves out. PostgreSQL takes this record before it makes information_schema. */
-function initialPrivileges({ catalog }: Session) {
+function builtinPrivileges({ catalog }: Session) {
   return (['relation', 'routine', 'namespace'] as const)
     .flatMap((kind) => [...builtinObjects(kind).byOid.values()])
     .filter((object) =>
@@ -31,13 +33,20 @@ function initialPrivileges({ catalog }: Session) {
     });
 }
 
+const initialPrivileges = (session: Session) => [
+  ...builtinPrivileges(session),
+  ...OBJECT_KINDS.flatMap((kind): SchemaObject[] => session.catalog.userObjects(kind)).flatMap((object) =>
+    object.extension && object.initialAcl ? { object, attnum: 0, acl: object.initialAcl } : [],
+  ),
+];
+
 const pg_init_privs = systemTable(
   { ...listed(initialPrivileges), keys: { objoid: mappedKey(initialPrivileges, 1, ({ object }) => object.oid) } },
   {
     objoid: ({ object }) => object.oid,
     classoid: ({ object }) => catalogOf(object),
     objsubid: ({ attnum }) => attnum,
-    privtype: 'i',
+    privtype: ({ object }) => (object.extension ? 'e' : 'i'),
     initprivs: ({ acl }) => aclArray(acl),
   },
 );

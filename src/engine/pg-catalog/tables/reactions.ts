@@ -8,7 +8,7 @@ import { isImplied } from '../../schema/object-base.ts';
 import type { Relation, Rule, Trigger } from '../../schema/relation.ts';
 import { listToArray, type Oid } from '../../types/datum.ts';
 import { nameColumns, ownedColumns } from '../identity.ts';
-import { NO_TREE } from '../node-tree.ts';
+import { actionsText, NO_TREE } from '../node-tree.ts';
 import {
   type ItemSource,
   mappedKey,
@@ -103,7 +103,7 @@ const pg_rewrite = systemTable(
     ev_enabled: ({ enabled }) => enabled,
     is_instead: ({ instead }) => instead,
     ev_qual: ({ condition }) => condition ?? NO_TREE,
-    ev_action: ({ actions }) => ({ statements: actions }),
+    ev_action: ({ actions }) => actionsText(actions),
   },
 );
 

@@ -1,9 +1,10 @@
 /** LISTEN, NOTIFY, DISCARD, and the other commands that act on a session or the server and not on data. */
+
 import { PgError, unsupported } from '../../errors.ts';
 import { discardSequences } from '../../functions/sequence.ts';
 import type { Commands } from '../../runtime/statement.ts';
 import type { Task } from '../../runtime/task.ts';
-import { hasPrivilegesOf } from '../../schema/privileges.ts';
+import { hasPrivilegesOf, requireSuperuser } from '../../schema/privileges.ts';
 import type { Oid } from '../../types/datum.ts';
 import { engineSession } from '../engine-session.ts';
 import type { ServerSession } from '../session.ts';
@@ -72,6 +73,7 @@ export const sessionCommands: Commands = {
 
   LoadStmt: {
     *run({ filename = '' }, { session }) {
+      requireSuperuser(session, `access to library "${filename}" is not allowed`);
       if (!/^(\$libdir\/)?plpgsql$/.test(filename)) throw unsupported('loading a library');
       for (const name of engineSession(session).settings.reservePrefix('plpgsql')) {
         session.notice(`invalid configuration parameter name "${name}", removing it`, {
