@@ -6,8 +6,8 @@ import { behaviourOf } from '../../types/registry.ts';
 import { MAX_LEXEME_BYTES } from '../../types/text-search/lexeme-text.ts';
 import { atSite, type Implementation } from '../implementation.ts';
 import { dictionaryOf, hasPlainLocale, lexize } from './dictionaries.ts';
-import type { Meaning } from './meaning.ts';
-import { type SearchToken, TOKEN_TYPES, tokensOf } from './tokenizer.ts';
+import type { Dictionary, Meaning } from './meaning.ts';
+import { type SearchToken, TOKEN_TYPES, type TokenType, tokensOf } from './tokenizer.ts';
 
 export interface AnalyzedToken extends SearchToken {
   /** One for each position that the token takes. The first token of a phrase takes them all. */
@@ -26,24 +26,28 @@ function isIndexable(session: Session, { text }: SearchToken): boolean {
 }
 
 export function analyzerOf(session: Session, configuration: Oid): Analyzer {
-  const byType = session.catalog.derive(`text search configuration ${configuration}`, () => {
+  const { byType, loaded } = session.catalog.derive(`text search configuration ${configuration}`, () => {
     const { mappings } = session.catalog.get('textSearchConfiguration', configuration);
-    return new Map(
-      mappings.map(({ tokenType, dictionaries }) => [
-        TOKEN_TYPES[tokenType - 1],
-        dictionaries.map((oid) => dictionaryOf(session, oid)),
-      ]),
-    );
+    return {
+      byType: new Map(mappings.map(({ tokenType, dictionaries }) => [TOKEN_TYPES[tokenType - 1], dictionaries])),
+      loaded: new Map<TokenType, Dictionary[]>(),
+    };
   });
+  // A dictionary that cannot be loaded matters only to the kinds of token that go to it.
+  const dictionariesFor = (type: TokenType) => {
+    const dictionaries = loaded.get(type) ?? byType.get(type)?.map((oid) => dictionaryOf(session, oid)) ?? [];
+    loaded.set(type, dictionaries);
+    return dictionaries;
+  };
   const isPlain = hasPlainLocale(session);
   return (document) => {
     const tokens: AnalyzedToken[] = Array.from(tokensOf(document, isPlain), (token) => ({ ...token, meanings: [] }));
     const words = tokens.filter((token) => isIndexable(session, token) && byType.has(token.type));
     for (let index = 0; index < words.length; ) {
       const word = words[index];
-      const found = lexize(byType.get(word.type) ?? [], word.text, (distance, dictionary) => {
+      const found = lexize(dictionariesFor(word.type), word.text, (distance, dictionary) => {
         const later = words.at(index + distance);
-        return later && byType.get(later.type)?.includes(dictionary) ? later.text : undefined;
+        return later && dictionariesFor(later.type).includes(dictionary) ? later.text : undefined;
       });
       if (found) word.meanings = found.meanings;
       if (found && found.length > 1)

@@ -1,9 +1,12 @@
 /** Tells whether text is XML without building a tree, so that storing a value loads no parser. */
 import { splitDeclaration } from './declaration.ts';
 
-const NAME = String.raw`[\p{L}_:][-\p{L}\p{M}\p{N}_:.\xb7]*`;
+/** The ranges of XML 1.0, section 2.3. */
+const NAME_START = String.raw`:A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\u{10000}-\u{effff}`;
+const NAME = String.raw`[${NAME_START}][-.\d\xb7\u0300-\u036f\u203f\u2040${NAME_START}]*`;
 const REFERENCE = String.raw`&(?:${NAME}|#\d+|#x[\da-fA-F]+);`;
-const ATTRIBUTE = String.raw`\s+(${NAME})\s*=\s*(?:"(?:[^<&"]|${REFERENCE})*"|'(?:[^<&']|${REFERENCE})*')`;
+const quoted = (mark: string) => `${mark}[^<&${mark}]*(?:${REFERENCE}[^<&${mark}]*)*${mark}`;
+const ATTRIBUTE = String.raw`\s+(${NAME})\s*=\s*(?:${quoted('"')}|${quoted("'")})`;
 const PIECE = new RegExp(
   [
     String.raw`<(?<opened>${NAME})(?<attributes>(?:${ATTRIBUTE})*)\s*(?<empty>\/)?>`,
