@@ -80,6 +80,17 @@ cases:
         return list::text || copy::text;
       end$$;
       select appended();
+      create table squares as select n, n * n as square from generate_series(1, 9) n;
+      create function looked_up() returns int language plpgsql as $$
+      declare total int := 0; one int;
+      begin
+        for i in 1..9 loop
+          execute format('select square + %s from squares where n = %L', i, i) into one; total := total + one;
+          if i = 7 then execute 'update squares set square = 0'; end if;
+        end loop;
+        return total;
+      end$$;
+      select looked_up();
 
   - name: control flow, sets and cursors
     steps: |

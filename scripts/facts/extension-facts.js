@@ -33,6 +33,14 @@ const EXTENSIONS = [
   'pgstattuple',
   'postgres_fdw',
   'sslinfo',
+  'autoinc',
+  'pg_surgery',
+  'pg_walinspect',
+  'refint',
+  'tcn',
+  'tsm_system_rows',
+  'tsm_system_time',
+  'xml2',
 ];
 const KINDS = [
   'extensions',

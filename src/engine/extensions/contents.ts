@@ -21,7 +21,7 @@ export interface AvailableExtension {
 
 const VECTOR: AvailableExtension = { name: 'vector', version: '0.8.1', relocatable: true, trusted: true };
 const FOR_SUPERUSERS =
-  /^(amcheck|dblink|earthdistance|.*_fdw|insert_username|moddatetime|pageinspect|pg_(?!trgm).*|pgrowlocks|pgstattuple|sslinfo)$/;
+  /^(amcheck|autoinc|refint|xml2|dblink|earthdistance|.*_fdw|insert_username|moddatetime|pageinspect|pg_(?!trgm).*|pgrowlocks|pgstattuple|sslinfo)$/;
 const REQUIRES: Readonly<Record<string, readonly string[]>> = { earthdistance: ['cube'] };
 const MEMBER_FILES = [
   'types',

@@ -9,6 +9,8 @@ import { isWorthKeeping } from '../runtime/kept-statements.ts';
 import type { PreparedStatement, StatementResult } from '../runtime/statement.ts';
 import { KEPT_STATEMENTS } from '../runtime/statement.ts';
 import type { Task } from '../runtime/task.ts';
+import { engineSession } from '../server/engine-session.ts';
+import { QueryTemplates } from '../server/protocol/query-templates.ts';
 import type { Datum } from '../types/datum.ts';
 import type { Fragment } from './fragment.ts';
 import type { Frame } from './frame.ts';
@@ -55,6 +57,20 @@ function keptStatements({ text }: DynamicQuery): BoundedMap<string, Statements> 
   return kept;
 }
 
+const TEMPLATES = Symbol('templates of dynamic queries');
+
+/** Strings made with format() differ only in their literals, and share a plan as a client's do. */
+function fromTemplate(frame: Frame, text: string): ReadyQuery | undefined {
+  const { session, readOnly } = frame.program;
+  if (!session.settings.isOn('standard_conforming_strings')) return undefined;
+  const match = session.local(TEMPLATES, () => new QueryTemplates(engineSession(session), false)).match(text);
+  const node = match?.statement.node;
+  if (!node) return undefined;
+  frame.activity = `SQL statement "${text}"`;
+  if (readOnly) refuseInStableFunction(writingCommand(node));
+  return { ...match, node, text };
+}
+
 /** Gives each statement of the string, and the values of USING. */
 export function* prepareDynamic(frame: Frame, query: DynamicQuery): Task<{ queries: ReadyQuery[]; values: Value[] }> {
   const { session, rowSets, readOnly } = frame.program;
@@ -66,8 +82,11 @@ export function* prepareDynamic(frame: Frame, query: DynamicQuery): Task<{ queri
   const parameters = values.map(({ datum }) => datum);
   const kept = keptStatements(query);
   const key = `${environment.parameterTypes} ${session.settings.planKey}\0${text}`;
+  const known = kept.get(key);
+  const templated = known || rowSets || values.length > 0 ? undefined : fromTemplate(frame, text);
+  if (templated) return { queries: [templated], values };
   const statements =
-    kept.get(key) ??
+    known ??
     parseInternal(session, text).map(({ node }) => ({
       node,
       statement: session.prepare({ kind: 'parsed', node, text, environment }),

@@ -67,7 +67,10 @@ function headingOf<Call>(
     collation: 0,
     result: { role: 'trigger', as: typed(resultType), returnsSet: false, outputs: [] },
     declare: (parser) =>
-      specials.map(([name, type, read]) => [parser.declare(name, typedAs(session.catalog, type)), read]),
+      specials
+        .map(([name, type, read]) => [parser.declare(name, typedAs(session.catalog, type)), read] as const)
+        // Most bodies name few of them, and the others need not be filled in for each row.
+        .filter(([{ name }]) => /u&"/i.test(routine.source) || routine.source.toLowerCase().includes(name)),
   };
 }
 
@@ -99,17 +102,20 @@ function requireCall<Call>(argument: Datum | undefined): Call {
 }
 
 export function triggerBody(session: Session, routine: Routine): Body {
+  let latest: { readonly trigger: Oid; readonly compiled: ReturnType<typeof compileForTrigger> } | undefined;
+  function compiledFor(call: TriggerCall) {
+    const isStale = (kept: ReturnType<typeof compileForTrigger>) =>
+      kept.relation !== call.relation || kept.body.isStale;
+    const trigger = call.trigger.oid;
+    if (latest?.trigger !== trigger || isStale(latest.compiled)) {
+      const compile = () => compileForTrigger(session, routine, call);
+      latest = { trigger, compiled: cachedBody(session, routine, `trigger ${trigger}`, compile, isStale) };
+    }
+    return latest.compiled;
+  }
   return function* ([argument]) {
     const call = requireCall<TriggerCall>(argument);
-    const { relation, trigger } = call;
-    const compile = () => compileForTrigger(session, routine, call);
-    const { body } = cachedBody(
-      session,
-      routine,
-      `trigger ${trigger.oid}`,
-      compile,
-      (kept) => kept.relation !== relation || kept.body.isStale,
-    );
+    const { relation, body } = compiledFor(call);
     const record = (yield* body.run(frameFor(body, call, call.rowSets))) as RecordValue | null;
     return (
       record &&

@@ -34,7 +34,11 @@ const PLAIN_CATEGORIES = 'SNBDEU';
 export class QueryTemplates {
   private readonly shapes = new BoundedMap<string, Shape>(KEPT_STATEMENTS);
 
-  constructor(private readonly session: ServerSession) {}
+  /** `topLevel` means that the client sends the texts, and not a function. */
+  constructor(
+    private readonly session: ServerSession,
+    private readonly topLevel = true,
+  ) {}
 
   match(text: string): { statement: QueryStatement; parameters: Datum[] } | undefined {
     const found = shapeOf(text);
@@ -70,7 +74,11 @@ export class QueryTemplates {
     const slots = second ? [] : parameterize(first.node, text, literals);
     if (slots.length === 0) return undefined;
     const environment = { parameterTypes: slots.map((index) => literals[index].type), inferParameters: true };
-    const statement = new QueryStatement(session, { kind: 'parsed', node: first.node, text, environment }, true);
+    const statement = new QueryStatement(
+      session,
+      { kind: 'parsed', node: first.node, text, environment },
+      this.topLevel,
+    );
     const { parameterTypes, relations } = statement.bind();
     const isPlain = (oid: number) => {
       const { category, form } = catalog.get('type', oid);
