@@ -76,7 +76,8 @@ cases:
       select * from connectby('tree', 'k', 'p', '1', 0) t(k int, p int);
       select count(*), round(avg(x)), round(stddev(x)) from normal_rand(5000, 10, 2) x;
       create extension fuzzystrmatch;
-      select w, metaphone(w, 4) from unnest('{Thompson,knight,Xavier,science,judge,daughter,signed,mission,bigger}'::text[]) w;
+      select w, metaphone(w, 4), dmetaphone(w), dmetaphone_alt(w)
+        from unnest('{Thompson,knight,Xavier,science,judge,daughter,signed,mission,bigger,Garcia}'::text[]) w;
       create extension pgcrypto;
       select armor(repeat('a', 70)::bytea, '{a}', '{b c}'), dearmor(armor('abc')), pgp_armor_headers(armor('', '{k}', '{v}'));
       select dearmor(replace(armor('abc'), 'YWJj', 'YWJk'));

@@ -86,7 +86,9 @@ cases:
       select json_array(1 format json);
       select 1 is json;
 
-  - name: defaults of query functions
+  - name: defaults and conversions of query functions
     steps: |
+      create domain word as text check (value <> '');
+      select json_value('true', '$' returning word), json_value('true', '$'), json_value('"a b"', '$' returning jsonpath);
       select json_value('1', '$' returning bit(3) default 1 on error);
       select json_value('1', '$.a' returning text default 'a' collate "C" on empty);

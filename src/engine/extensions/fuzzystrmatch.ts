@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { PgError } from '../errors.ts';
 import type { FunctionFamily } from '../functions/implementation.ts';
 import { metaphone } from './metaphone.ts';
@@ -32,6 +33,15 @@ function soundex(text: string): string {
   return (first + digits.join('').replaceAll('0', '')).padEnd(4, '0').slice(0, 4);
 }
 
+const DOUBLE_METAPHONE_LENGTH = 4;
+const load = createRequire(import.meta.url);
+
+const doubleMetaphone = (reading: 0 | 1) => (text: string) => {
+  const encode: (word: string) => string[] = load('double-metaphone');
+  // The package knows the Italian reading of `cio`, but not that `cia` has the same.
+  return encode(text.replace(/(?<!c)cia/gi, 'cio'))[reading].slice(0, DOUBLE_METAPHONE_LENGTH);
+};
+
 export const fuzzyMatchFunctions: FunctionFamily = {
   levenshtein,
   levenshtein_with_costs: levenshtein,
@@ -39,6 +49,8 @@ export const fuzzyMatchFunctions: FunctionFamily = {
   levenshtein_less_equal: (source: string, target: string) => levenshtein(source, target),
   levenshtein_less_equal_with_costs: levenshtein,
   metaphone,
+  dmetaphone: doubleMetaphone(0),
+  dmetaphone_alt: doubleMetaphone(1),
   soundex,
   difference(left: string, right: string) {
     const [first, second] = [soundex(left), soundex(right)];

@@ -9,7 +9,7 @@ import type { Catalog } from '../schema/catalog.ts';
 import { baseType, typedAs } from '../schema/type-info.ts';
 import type { Datum, Oid } from './datum.ts';
 
-function isConstrained(catalog: Catalog, type: Oid): boolean {
+export function isConstrained(catalog: Catalog, type: Oid): boolean {
   const { domain } = catalog.get('type', type);
   if (!domain) return false;
   return (

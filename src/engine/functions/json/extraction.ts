@@ -5,7 +5,7 @@ import { TYPE } from '../../facts/oids.ts';
 import type { Session } from '../../runtime/session.ts';
 import { baseType, baseTypeAndModifier } from '../../schema/type-info.ts';
 import type { Datum } from '../../types/datum.ts';
-import { domainCheck } from '../../types/domain-check.ts';
+import { domainCheck, isConstrained } from '../../types/domain-check.ts';
 import { EMPTY_OBJECT, isContainer, type JsonValue } from '../../types/json/value.ts';
 import { formatJson } from '../../types/json/writer.ts';
 import { behaviourOf } from '../../types/registry.ts';
@@ -45,6 +45,7 @@ export function environmentFrom(
 function conversionsTo(session: Session, { returning, omitQuotes }: JsonExtraction) {
   const { type, typmod } = baseTypeAndModifier(session.catalog, returning.type, returning.typmod);
   const check = domainCheck(session, returning.type);
+  const readsBareText = isConstrained(session.catalog, returning.type);
   const { parse } = behaviourOf(session, type);
   const decode = isStructured(session, type)
     ? jsonDecoder(session, JSON_TREE, returning.type, returning.typmod)
@@ -60,6 +61,7 @@ function conversionsTo(session: Session, { returning, omitQuotes }: JsonExtracti
     },
     ofScalar(item: Item): Datum {
       if (item === null) return check(null);
+      if (readsBareText && !isTemporal(item)) return ofText(typeof item === 'string' ? item : formatJson(item));
       if (type === TYPE.json || type === TYPE.jsonb) return ofText(formatJson(jsonOf(item)));
       if (isTemporal(item)) return ofText(behaviourOf(session, TYPE[item.temporal]).format(item.value));
       return ofText(
