@@ -38,6 +38,7 @@ cases:
           (opened, opened) overlaps (opened, opened) as m, jsonb_set('{}', '{a}', '1') as n
         from shop;
       select * from shown('calls');
+      create view fields as select extract('YEAR' from now()) a, extract(second from now()) b; select pg_get_viewdef('fields');
 
   - name: clauses in views
     steps: |

@@ -1,14 +1,16 @@
 /** Functions that the grammar reaches through syntax of their own, such as EXTRACT and TRIM. */
+
 import type { ExpressionOf } from '../bound/expression.ts';
+import { quoteIdentifier } from '../schema/names.ts';
 import { printOperand } from './precedence.ts';
 import type { Printer } from './printer.ts';
 
-/** By name and argument count. `$n` is an argument, `%n` one next to an operator, and `#n` a constant's bare text. */
+/** By name and argument count. `$n` is an argument, `%n` one next to an operator, `#n` a keyword and `@n` a name. */
 const TEMPLATES: Readonly<Record<string, string>> = {
   'timezone/1': '(%0 AT LOCAL)',
   'timezone/2': '(%1 AT TIME ZONE %0)',
   'overlaps/4': '(($0, $1) OVERLAPS ($2, $3))',
-  'extract/2': 'EXTRACT(#0 FROM $1)',
+  'extract/2': 'EXTRACT(@0 FROM $1)',
   'is_normalized/1': '(%0 IS NORMALIZED)',
   'is_normalized/2': '(%0 IS #1 NORMALIZED)',
   'normalize/1': 'NORMALIZE($0)',
@@ -39,10 +41,11 @@ function templateOf(printer: Printer, { routine, args, written }: ExpressionOf<'
 /** False if the function has no such syntax. */
 export function printSqlSyntax(printer: Printer, call: ExpressionOf<'call'>): boolean {
   const template = templateOf(printer, call);
-  for (const piece of template?.split(/([$%#]\d)/) ?? []) {
-    const arg = /^[$%#]/.test(piece) ? call.args[Number(piece[1])] : undefined;
+  for (const piece of template?.split(/([$%#@]\d)/) ?? []) {
+    const arg = /^[$%#@]/.test(piece) ? call.args[Number(piece[1])] : undefined;
     if (!arg) printer.write(piece);
     else if (piece[0] === '#' && arg.kind === 'constant') printer.write(String(arg.value));
+    else if (piece[0] === '@' && arg.kind === 'constant') printer.write(quoteIdentifier(String(arg.value)));
     else if (piece[0] === '%') printOperand(printer, arg, call, false);
     else printer.expression(arg, false);
   }
