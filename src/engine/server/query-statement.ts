@@ -40,6 +40,8 @@ interface Plan {
 const COMMANDS = { select: 'SELECT', insert: 'INSERT', update: 'UPDATE', delete: 'DELETE', merge: 'MERGE' } as const;
 
 export class QueryStatement implements Statement {
+  /** Binding it gave a notice, which the same text must give again when it is sent again. */
+  gaveNotice = false;
   private plan: Plan | undefined = undefined;
   private environment: BindEnvironment | undefined;
   private cursorVariant: QueryStatement | undefined = undefined;
@@ -174,8 +176,10 @@ export class QueryStatement implements Statement {
     const { catalog, settings, currentUser } = this.session;
     if (plan?.catalogVersion === catalog.version && plan.user === currentUser && plan.settingsKey === settings.planKey)
       return plan;
+    const { noticeCount } = this.session;
     try {
       this.plan = this.makePlan();
+      this.gaveNotice ||= this.session.noticeCount > noticeCount;
     } catch (error) {
       if (!this.topLevel) pointIntoInternalQuery(error, this.text);
       throw error;

@@ -54,6 +54,8 @@ const MESSAGE_LEVELS = ['debug5', 'debug4', 'debug3', 'debug2', 'debug1', 'log',
 
 /** Joins the parts that make up a connection's state. */
 export class ServerSession implements Session, TransactionHost {
+  /** Counts those that were not sent too. */
+  noticeCount = 0;
   readonly processId: number;
   readonly started = clockTimestamp();
   readonly catalog: Catalog;
@@ -148,6 +150,7 @@ export class ServerSession implements Session, TransactionHost {
   }
 
   notice(message: string, fields: Notice = {}): void {
+    this.noticeCount++;
     const level = fields.severity === 'DEBUG' ? 'debug1' : (fields.severity ?? 'NOTICE').toLowerCase();
     const threshold = MESSAGE_LEVELS.indexOf(this.settings.get('client_min_messages'));
     if (level === 'info' || MESSAGE_LEVELS.indexOf(level) >= threshold) this.client.notice(message, fields);

@@ -11,6 +11,8 @@ import { QueryTemplates } from './query-templates.ts';
 
 const NO_PARAMETERS: readonly Datum[] = [];
 
+const gaveNotice = (statement: Statement) => statement instanceof QueryStatement && statement.gaveNotice;
+
 export interface SimpleQuery {
   readonly statements: readonly Statement[];
   /** The literals that a template has taken out. */
@@ -35,11 +37,12 @@ export class StatementCache {
 
   forQuery(text: string): SimpleQuery {
     const known = this.mayCache(text) ? this.simple.get(text) : undefined;
-    if (known) return known;
+    if (known && !known.statements.some(gaveNotice)) return known;
     const match = this.session.control.block === 'failed' ? undefined : this.templates.match(text);
     if (match) return { statements: [match.statement], parameters: match.parameters };
+    const { noticeCount } = this.session;
     const query = { statements: this.prepare(text, undefined), parameters: NO_PARAMETERS };
-    if (this.isReusable(text, query.statements)) this.simple.set(text, query);
+    if (this.isReusable(text, query.statements, noticeCount)) this.simple.set(text, query);
     return query;
   }
 
@@ -48,9 +51,11 @@ export class StatementCache {
     const key = parameterTypes.length === 0 ? text : `${parameterTypes}\0${text}`;
     const { catalog, settings } = this.session;
     const known = this.mayCache(text) ? this.extended.get(key) : undefined;
-    if (known?.catalogVersion === catalog.version && known.settingsKey === settings.planKey) return known.statements;
+    const isCurrent = known?.catalogVersion === catalog.version && known.settingsKey === settings.planKey;
+    if (isCurrent && !known.statements.some(gaveNotice)) return known.statements;
+    const { noticeCount } = this.session;
     const statements = this.prepare(text, { parameterTypes, inferParameters: true });
-    if (this.isReusable(text, statements)) {
+    if (this.isReusable(text, statements, noticeCount)) {
       this.extended.set(key, { statements, catalogVersion: catalog.version, settingsKey: settings.planKey });
     }
     return statements;
@@ -65,7 +70,8 @@ export class StatementCache {
     return text.length <= MAX_CACHED_LENGTH && this.session.settings.isOn('standard_conforming_strings');
   }
 
-  private isReusable(text: string, statements: readonly Statement[]): boolean {
+  private isReusable(text: string, statements: readonly Statement[], noticesBefore: number): boolean {
+    if (this.session.noticeCount > noticesBefore) return false;
     const isRepeatable = (statement: Statement) =>
       statement instanceof QueryStatement || (statement.node && 'TransactionStmt' in statement.node);
     return this.mayCache(text) && statements.every(isRepeatable) && isWorthKeeping(text);
