@@ -251,6 +251,52 @@ cases:
       select * from p tablesample bernoulli (101);
       select * from p tablesample system (1) repeatable (null);
 
+  - name: partitions and indexes that are chosen by values
+    steps: |
+      create table p (id int, k text, v int) partition by range (id);
+      create table p0 partition of p for values from (minvalue) to (100);
+      create table p1 partition of p for values from (100) to (200) partition by list (k);
+      create table p1a partition of p1 for values in ('a', null);
+      create table p1z partition of p1 default;
+      create table p2 partition of p default partition by hash (v);
+      create table p2a partition of p2 for values with (modulus 2, remainder 0);
+      create table p2b partition of p2 for values with (modulus 2, remainder 1);
+      insert into p select nullif(n, 7), (array['a', 'b', null])[n % 3 + 1], n % 11 from generate_series(1, 2000) n;
+      create index on p (id);
+      prepare by_keys (bigint, text, int) as select count(*), min(tableoid::regclass::text) from p where id = $1 and k = $2 and v = $3;
+      execute by_keys (150, 'a', 7);
+      execute by_keys (151, 'b', 8);
+      execute by_keys (300, 'a', 3);
+      execute by_keys (null, 'a', 3);
+      execute by_keys (9999999999, 'a', 3);
+      prepare by_range (int, int, int[]) as select count(*), count(*) filter (where k is null) from p where id > $1 and id <= $2 and id = any ($3);
+      execute by_range (99, 200, '{99,100,101,null,200,201}');
+      execute by_range (0, 200, null);
+      select n, (select count(*) from p where id >= n and id < n + 2), (select sum(v) from p where id = n) from unnest('{6,99,199,null}'::int[]) n;
+      select n, p.v from unnest('{6,7,150,1999}'::int[]) n left join p on p.id = n;
+      prepare move_row (int, int) as update p set id = $2 where id = $1 returning tableoid::regclass;
+      execute move_row (5, 105);
+      execute move_row (105, 5000);
+      create table t as select n as id, nullif(n % 40, 0) as a, 'k' || n || (array['', '_é', '%'])[n % 3 + 1] as s from generate_series(1, 3000) n;
+      create unique index on t (id);
+      create index on t (a, id);
+      create index on t (s);
+      analyze t;
+      select id from t where id = 5 or s = 'k6' or (a = 5 and id < 50) or id in (6, null);
+      select id from t where (a, id) in ((1, 41), (2, 41), (null, 40));
+      select n, (select count(*) from t where id = n or a = n) from unnest('{3,500,null}'::int[]) n;
+      select id from t where (a, id) > (38, 2900) order by a, id limit 5;
+      select id from t where (2, 100) >= (a, id) order by a desc, id desc limit 5;
+      select count(*) from t where (a, id) > (null::int, 1) or (a, id) < (1, null::int);
+      select s from t where s like 'k299%' order by s;
+      select s from t where s like 'k29\%%' or s like 'k28\_é' or s like 'k25__' order by s;
+      select count(*) from t where s collate "und-x-icu" like 'k10%';
+      delete from t where id = 9 or s = 'k9' or s = 'k12' returning id;
+      select ''::tsquery;
+      select ''::tsquery;
+      select 1 as nnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnn;
+      select 1 as nnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnn;
+
   - name: a security barrier keeps a leaking function from hidden rows
     steps: |
       create table secret (id int primary key, shown bool);

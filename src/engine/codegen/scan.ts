@@ -6,6 +6,7 @@ import type { Column } from '../plan/columns.ts';
 import { isDeclaredNotNull } from '../plan/nulls.ts';
 import {
   type Access,
+  type IndexLookup,
   isSingleRow,
   type KeyLimit,
   type OperatorOf,
@@ -14,7 +15,15 @@ import {
 } from '../plan/operators.ts';
 import { compareOf } from '../runtime/operators/comparators.ts';
 import { unboxFixed } from '../runtime/operators/fixed-scale.ts';
-import { rowsAmong, rowsBetween, sampler, scannedTables, sequenceRows } from '../runtime/operators/table-access.ts';
+import {
+  chooserAmong,
+  rowsAmong,
+  rowsBetween,
+  rowsInAny,
+  sampler,
+  scannedTables,
+  sequenceRows,
+} from '../runtime/operators/table-access.ts';
 import { encodingOf } from '../storage/encoding.ts';
 import { type OpenTable, produceChunks, type RowConsumer, systemColumn } from './chunk-scan.ts';
 import type { Compiler, Consume, Request } from './compiler.ts';
@@ -87,7 +96,7 @@ function produceSystemRows(compiler: Compiler, scan: Scan, scope: Scope, consume
 
 function produceTableRows(compiler: Compiler, scan: Scan, scope: Scope, consume: Consume): void {
   const { code } = compiler;
-  const { access, pinned, sample } = scan;
+  const { access, pinned, sample, pruning } = scan;
   const sampleArguments =
     sample &&
     [sample.percent, ...(sample.seed ? [sample.seed] : [])].map((part) => datumOf(compiler, part, scope).code);
@@ -98,7 +107,10 @@ function produceTableRows(compiler: Compiler, scan: Scan, scope: Scope, consume:
     isSampled && !pinned ? code.when(`${isSampled}(${id()})`, () => consume(row)) : consume(row);
   const tables = scannedTables(scan.relation, scan.tables, access?.kind === 'index' ? access.indexes : undefined);
   const source = code.name('source');
-  code.block(`for (const ${source} of ${code.slot(tables)})`, () => {
+  const chosen = pruning
+    ? `${code.slot(chooserAmong(tables, pruning.choose))}(${rowOf(compiler, pruning.values, scope)})`
+    : code.slot(tables);
+  code.block(`for (const ${source} of ${chosen})`, () => {
     const table = { source, heap: code.constant(`session.storage.heap(${source}.table)`, 'heap') };
     if (pinned) {
       const [oid, row] = [pinned.table, pinned.row].map((part) => compiler.value(part, scope).code);
@@ -130,7 +142,14 @@ function candidatesOf(
     const row = compiler.value(access.row, scope).code;
     return `${row} === null ? [] : [${row}]`;
   }
-  const entries = `session.storage.index(${source}.index).scanned()`;
+  if (access.kind === 'index') return lookUp(compiler, access, `${source}.index`, scope);
+  const arms = access.arms.map((arm) => lookUp(compiler, arm, code.slot(arm.indexes[0]), scope));
+  return `${code.slot(rowsInAny)}([${arms.join(', ')}])`;
+}
+
+function lookUp(compiler: Compiler, access: IndexLookup, index: string, scope: Scope): string {
+  const { code } = compiler;
+  const entries = `session.storage.index(${index}).scanned()`;
   const prefix = code.constant(rowOf(compiler, access.equal, scope), 'prefix');
   const { anyOf, lower, upper, order } = access;
   if (anyOf) {

@@ -35,8 +35,10 @@ const JOIN_TYPES = {
   single: 'single',
 };
 
-const indexLines = (access: Access | undefined): string[] =>
-  access?.kind === 'index' ? access.indexes.map(({ name }) => `using index ${name}`) : [];
+function indexLines(access: Access | undefined): string[] {
+  if (access?.kind === 'indexUnion') return [...new Set(access.arms.flatMap(indexLines))];
+  return access?.kind === 'index' ? access.indexes.map(({ name }) => `using index ${name}`) : [];
+}
 
 const lookupOf = (plan: Operator): Access | undefined =>
   plan.kind === 'scan' ? plan.access : 'input' in plan ? lookupOf(plan.input) : undefined;

@@ -1,18 +1,19 @@
 /** The cheapest way to find a scan's rows. */
 import { conjunctsOf } from '../bound/build.ts';
 import { sameExpression } from '../bound/equal.ts';
-import { type OrderedExpression, SYSTEM_ATTNUMS } from '../bound/expression.ts';
+import { type ExpressionOf, type OrderedExpression, SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { ACCESS_METHOD } from '../facts/oids.ts';
 import { systemStatistics } from '../pg-catalog/scan.ts';
 import { unlabelled } from '../plan/equality.ts';
 import { isNeverNull } from '../plan/nulls.ts';
-import type { Access, Scan } from '../plan/operators.ts';
+import type { Access, IndexLookup, Scan } from '../plan/operators.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Index, Relation, SystemRelation } from '../schema/relation.ts';
 import { indexesOf } from '../schema/table-info.ts';
 import { collatorOf } from '../types/text/collation.ts';
 import { asInQueries } from './constant-folding.ts';
 import { COST, cacheMissFactor } from './cost-units.ts';
+import { shareAfterPruning } from './partition-pruning.ts';
 import { type Bound, boundsOf, boundsOnKey, overScan } from './restrictions.ts';
 import type { Optimization } from './step.ts';
 
@@ -23,6 +24,7 @@ export interface AccessPath {
 
 /** A table this small may be about to grow, and its dead versions are not counted, so a key is still looked up. */
 const MIN_ASSUMED_ROWS = 1000;
+const MAX_UNION_ARMS = 100;
 
 export function bestAccess(optimization: Optimization, scan: Scan): AccessPath {
   const { catalog, estimator } = optimization;
@@ -32,16 +34,49 @@ export function bestAccess(optimization: Optimization, scan: Scan): AccessPath {
   const rows = estimator.tableRows(scan);
   const row = bounds.find((bound) => bound.name === '=' && attnumOf(scan, bound) === SYSTEM_ATTNUMS.ctid);
   if (row) return { access: { kind: 'rowId', row: row.value }, cost: COST.indexRow };
-  let best: AccessPath | undefined;
-  for (const indexes of bounds.length > 0 ? usableIndexes(optimization.session, scan) : []) {
-    const path = indexPath(optimization, scan, indexes, bounds);
-    if (path && (!best || path.cost < best.cost)) best = path;
-  }
-  const isLookup = best?.access?.kind === 'index' && best.access.equal.length > 0;
-  const sequential = { cost: COST.openScan + rows * COST.scanRow };
-  return best && best.cost < (isLookup ? Math.max(sequential.cost, MIN_ASSUMED_ROWS * COST.scanRow) : sequential.cost)
-    ? best
-    : sequential;
+  const best = cheaper<Access>(bestLookup(optimization, scan, bounds), bestUnion(optimization, scan));
+  const isLookup = best?.access.kind === 'index' && best.access.equal.length > 0;
+  const sequential = COST.openScan + rows * COST.scanRow;
+  const isBetter = best && best.cost < (isLookup ? Math.max(sequential, MIN_ASSUMED_ROWS * COST.scanRow) : sequential);
+  const share = shareAfterPruning(optimization.session, scan);
+  return isBetter ? { ...best, cost: best.cost * share } : { cost: sequential * share };
+}
+
+interface Path<Kind extends Access> {
+  readonly access: Kind;
+  readonly cost: number;
+}
+
+const cheaper = <Kind extends Access>(first: Path<Kind> | undefined, second: Path<Kind> | undefined) =>
+  !first || (second && second.cost < first.cost) ? second : first;
+
+function bestLookup(optimization: Optimization, scan: Scan, bounds: readonly Bound[]): Path<IndexLookup> | undefined {
+  if (bounds.length === 0) return undefined;
+  return usableIndexes(optimization.session, scan)
+    .map((indexes) => indexPath(optimization, scan, indexes, bounds))
+    .reduce(cheaper, undefined);
+}
+
+/** For an OR of which every arm can use an index. */
+function bestUnion(optimization: Optimization, scan: Scan): Path<Access> | undefined {
+  const { catalog, estimator } = optimization;
+  const disjunctions = scan.restrictions.filter((condition) => condition.kind === 'or');
+  if (disjunctions.length === 0 || scan.tables.length !== 1 || scan.sample) return undefined;
+  if (estimator.tableRows(scan) < MIN_ASSUMED_ROWS) return undefined;
+  const pathOf = ({ args }: ExpressionOf<'or'>): Path<Access> | undefined => {
+    const arms: Path<IndexLookup>[] = [];
+    for (const arm of args.length <= MAX_UNION_ARMS ? args : []) {
+      const part = { ...scan, restrictions: conjunctsOf(arm) };
+      const path = bestLookup(optimization, part, boundsOf(catalog, part));
+      if (!path) return undefined;
+      arms.push(path);
+    }
+    const cost = arms.reduce((total, arm) => total + arm.cost, 0);
+    return arms.length > 0
+      ? { access: { kind: 'indexUnion', arms: arms.map(({ access }) => access) }, cost }
+      : undefined;
+  };
+  return disjunctions.map(pathOf).reduce(cheaper, undefined);
 }
 
 const attnumOf = (scan: Scan, { subject }: Bound) => scan.columns.find(({ column }) => column === subject)?.attnum;
@@ -98,15 +133,13 @@ function usableIndexes(session: Session, scan: Scan): Index[][] {
   });
 }
 
-type IndexAccess = Extract<Access, { kind: 'index' }>;
-
 /** Equalities on the first keys, and a list or a range on the next. */
 function matchIndex(
   { session }: Optimization,
   scan: Scan,
   indexes: readonly Index[],
   bounds: readonly Bound[],
-): { access: IndexAccess; used: Bound[] } {
+): { access: IndexLookup; used: Bound[] } {
   const used: Bound[] = [];
   for (const key of indexes[0].keys) {
     const onKey = boundsOnKey(session, scan, scan.tables[0], key, bounds);
@@ -131,18 +164,14 @@ function indexPath(
   scan: Scan,
   indexes: readonly Index[],
   bounds: readonly Bound[],
-): AccessPath | undefined {
+): Path<IndexLookup> | undefined {
   const { estimator } = optimization;
   const { access, used } = matchIndex(optimization, scan, indexes, bounds);
   if (used.length === 0) return undefined;
   const isUnique = indexes[0].unique && access.equal.length === indexes[0].keys.length;
   const rows = isUnique
     ? 1
-    : estimator.tableRows(scan) *
-      estimator.scanSelectivity(
-        scan,
-        used.map(({ condition }) => condition),
-      );
+    : estimator.tableRows(scan) * estimator.scanSelectivity(scan, [...new Set(used.map(({ condition }) => condition))]);
   return {
     access,
     cost:

@@ -1,11 +1,12 @@
 /** A scan's restrictions, as bounds on the keys of an index or of a partitioned table. */
 import { constant, typed } from '../bound/build.ts';
 import { sameExpression } from '../bound/equal.ts';
-import { type Expression, OWN_ROW, type Typed } from '../bound/expression.ts';
+import { type Expression, type ExpressionOf, OWN_ROW, type Typed } from '../bound/expression.ts';
 import { replaceColumns } from '../bound/walk.ts';
 import { TYPE } from '../facts/oids.ts';
 import { overlaps } from '../plan/columns.ts';
 import {
+  type Comparison,
   type ComparisonName,
   comparisonName,
   comparisonOf,
@@ -18,11 +19,11 @@ import { columnsOf, isVolatile, outputsOf } from '../plan/properties.ts';
 import { hasSubplan } from '../plan/traverse.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Catalog } from '../schema/catalog.ts';
-import { FIRST_USER_OID } from '../schema/object-base.ts';
 import type { KeyPart, Relation } from '../schema/relation.ts';
 import { baseType, elementTypeOf } from '../schema/type-info.ts';
 import { collatorOf } from '../types/text/collation.ts';
 import { asInQueries } from './constant-folding.ts';
+import { patternComparisons } from './patterns.ts';
 
 /** `subject` reads the scan's row, and `value` does not. For `in`, the value is an array. */
 export interface Bound {
@@ -33,25 +34,26 @@ export interface Bound {
   readonly condition: Expression;
 }
 
-/** By operator: the patterns that match one text only. Tools look tables up by name with these. */
-const LITERAL_PATTERNS: Readonly<Record<string, (pattern: string) => string | undefined>> = {
-  '~': (pattern) => /^\^(?:\((\w+)\)|(\w+))\$$/.exec(pattern)?.slice(1).join(''),
-  '~~': (pattern) => (/^(?:[^%_\\]|\\.)*$/s.test(pattern) ? pattern.replace(/\\(.)/gs, '$1') : undefined),
-};
+type Candidate = Omit<Bound, 'condition'>;
 
-function literalMatchOf(catalog: Catalog, condition: Expression): Omit<Bound, 'condition'>[] {
-  if (condition.kind !== 'operator' || condition.operator >= FIRST_USER_OID || condition.args.length !== 2) return [];
-  const [subject, pattern] = [condition.args[0], unlabelled(catalog, condition.args[1])];
-  if (keyDomain(catalog, subject.type) !== TYPE.text || pattern.kind !== 'constant') return [];
-  const { name } = catalog.get('operator', condition.operator);
-  const text = typeof pattern.value === 'string' ? LITERAL_PATTERNS[name]?.(pattern.value) : undefined;
-  if (text === undefined) return [];
-  return [
-    { name: '=', subject, value: constant(text, TYPE.text), domain: typed(TYPE.text, -1, condition.inputCollation) },
-  ];
+/** `(a, b) > (x, y)`, as in paging by key, needs `a >= x`. */
+function leadingBounds(catalog: Catalog, { steps, left, right }: ExpressionOf<'rowComparison'>): Candidate[] {
+  const domain = keyDomain(catalog, left[0].type);
+  const strict = domain === keyDomain(catalog, right[0].type) && comparisonName(catalog, steps[0].operator, domain);
+  if (!strict || strict === '=') return [];
+  const name = strict.startsWith('<') ? '<=' : '>=';
+  return bothWays({ name, left: left[0], right: right[0], domain: typed(domain, -1, steps[0].inputCollation) });
 }
 
-function candidatesOf(catalog: Catalog, condition: Expression): Omit<Bound, 'condition'>[] {
+const bothWays = (comparison: Comparison): Candidate[] =>
+  [comparison, mirrored(comparison)].map(({ name, left, right, domain }) => ({
+    name,
+    subject: left,
+    value: right,
+    domain,
+  }));
+
+function candidatesOf(catalog: Catalog, condition: Expression): Candidate[] {
   if (condition.kind === 'arrayComparison' && condition.quantifier === 'any') {
     const [subject, value] = condition.args;
     const element = elementTypeOf(catalog, baseType(catalog, value.type));
@@ -61,19 +63,21 @@ function candidatesOf(catalog: Catalog, condition: Expression): Omit<Bound, 'con
     return isMembership ? [{ name: 'in', subject, value, domain: typed(domain, -1, condition.inputCollation) }] : [];
   }
   const comparison = comparisonOf(catalog, condition);
-  if (!comparison) return literalMatchOf(catalog, condition);
-  const both = [comparison, mirrored(comparison)];
-  return both.map(({ name, left, right, domain }) => ({ name, subject: left, value: right, domain }));
+  if (!comparison)
+    return condition.kind === 'rowComparison'
+      ? leadingBounds(catalog, condition)
+      : patternComparisons(catalog, condition).flatMap(bothWays);
+  return bothWays(comparison);
 }
 
 export function boundsOf(catalog: Catalog, scan: Scan): Bound[] {
   const own = outputsOf(scan);
   return scan.restrictions.flatMap((condition) => {
-    const bound = candidatesOf(catalog, condition).find(
+    const bounds = candidatesOf(catalog, condition).filter(
       ({ subject, value }) => overlaps(columnsOf(subject), own) && !overlaps(columnsOf(value), own),
     );
-    if (!bound || hasSubplan(bound.subject) || isVolatile(catalog, condition)) return [];
-    return { ...bound, subject: unlabelled(catalog, bound.subject), condition };
+    if (bounds.length === 0 || hasSubplan(bounds[0].subject) || isVolatile(catalog, condition)) return [];
+    return bounds.map((bound) => ({ ...bound, subject: unlabelled(catalog, bound.subject), condition }));
   });
 }
 
@@ -91,10 +95,8 @@ export function overScan(scan: Scan, table: Relation, expression: Expression): E
 /** Equality is the same in all deterministic collations, but an order holds only in its own. */
 function agrees(session: Session, { name, domain }: Bound, collation: number): boolean {
   if (domain.collation === collation || collation === 0) return true;
-  const isEquality = name === '=' || name === 'in';
-  return (
-    isEquality && collatorOf(session, collation).deterministic && collatorOf(session, domain.collation).deterministic
-  );
+  const [own, other] = [collatorOf(session, collation), collatorOf(session, domain.collation)];
+  return own.compare === other.compare || ((name === '=' || name === 'in') && own.deterministic && other.deterministic);
 }
 
 export function boundsOnKey(

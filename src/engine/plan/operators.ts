@@ -2,7 +2,7 @@
 import type { Expression, ExpressionOf, OrderedExpression, RangeId, Typed } from '../bound/expression.ts';
 import type { CommonTable, RelationRange, RowLock, Window } from '../bound/query.ts';
 import type { Index, Relation } from '../schema/relation.ts';
-import type { RecordField } from '../types/datum.ts';
+import type { Datum, RecordField } from '../types/datum.ts';
 import type { Column, Computed } from './columns.ts';
 
 export interface SourceColumn {
@@ -15,20 +15,24 @@ export interface KeyLimit {
   readonly inclusive: boolean;
 }
 
+export interface IndexLookup {
+  readonly kind: 'index';
+  /** One for each of the scan's tables. */
+  readonly indexes: readonly Index[];
+  /** Values for a prefix of the keys. The key after them is in the array `anyOf`, or between the limits. */
+  readonly equal: readonly Expression[];
+  readonly anyOf?: Expression;
+  readonly lower?: KeyLimit;
+  readonly upper?: KeyLimit;
+  /** Rows must come in the index's order. */
+  readonly order?: 'forward' | 'backward';
+}
+
 /** A way to find candidates without reading every row. The scan's restrictions are still tested on each. */
 export type Access =
-  | {
-      readonly kind: 'index';
-      /** One for each of the scan's tables. */
-      readonly indexes: readonly Index[];
-      /** Values for a prefix of the keys. The key after them is in the array `anyOf`, or between the limits. */
-      readonly equal: readonly Expression[];
-      readonly anyOf?: Expression;
-      readonly lower?: KeyLimit;
-      readonly upper?: KeyLimit;
-      /** Rows must come in the index's order. */
-      readonly order?: 'forward' | 'backward';
-    }
+  | IndexLookup
+  /** A lookup for each arm of an OR, in a scan of one table. */
+  | { readonly kind: 'indexUnion'; readonly arms: readonly IndexLookup[] }
   | { readonly kind: 'systemKeys'; readonly equal: readonly { readonly attnum: number; readonly value: Expression }[] }
   | { readonly kind: 'rowId'; readonly row: Expression };
 
@@ -89,6 +93,8 @@ interface Shapes {
     /** Reads just this row version, whatever the snapshot says. */
     pinned?: { readonly table: Expression; readonly row: Expression };
     access?: Access;
+    /** Chooses among `tables` when the scan starts. */
+    pruning?: { readonly values: readonly Expression[]; choose(values: readonly Datum[]): readonly Relation[] };
     earlyProbes?: readonly EarlyProbe[];
     /** Simple tests first run on whole columns. */
     prefiltered?: boolean;

@@ -3,7 +3,7 @@ import type { Expression, ExpressionOf, OrderedExpression } from '../bound/expre
 import { type ExpressionMapper, mapOperands, operandsOf } from '../bound/operands.ts';
 import type { FrameBound } from '../bound/query.ts';
 import { type Column, type Computed, isColumn, isSubplan, type Subplan } from './columns.ts';
-import type { Access, Branch, JoinMethod, KeyLimit, Operator, Scan } from './operators.ts';
+import type { Access, Branch, IndexLookup, JoinMethod, KeyLimit, Operator, Scan } from './operators.ts';
 
 export type PlanMapper = (plan: Operator) => Operator;
 
@@ -41,11 +41,16 @@ const mapOutputs = (branch: Branch, map: ExpressionMapper): Branch => ({
 });
 
 function mapAccess(access: Access, map: ExpressionMapper): Access {
-  const mapLimit = (limit?: KeyLimit) => limit && { ...limit, value: map(limit.value) };
   if (access.kind === 'rowId') return { ...access, row: map(access.row) };
   if (access.kind === 'systemKeys') {
     return { ...access, equal: access.equal.map(({ attnum, value }) => ({ attnum, value: map(value) })) };
   }
+  if (access.kind === 'index') return mapLookup(access, map);
+  return { ...access, arms: access.arms.map((arm) => mapLookup(arm, map)) };
+}
+
+function mapLookup(access: IndexLookup, map: ExpressionMapper): IndexLookup {
+  const mapLimit = (limit?: KeyLimit) => limit && { ...limit, value: map(limit.value) };
   const anyOf = access.anyOf && map(access.anyOf);
   return {
     ...access,
@@ -57,13 +62,14 @@ function mapAccess(access: Access, map: ExpressionMapper): Access {
 }
 
 function mapScan(scan: Scan, map: ExpressionMapper): Scan {
-  const { sample, pinned, access } = scan;
+  const { sample, pinned, access, pruning } = scan;
   return {
     ...scan,
     restrictions: mapAll(scan.restrictions, map),
     sample: sample && { ...sample, percent: map(sample.percent), seed: sample.seed && map(sample.seed) },
     pinned: pinned && { table: map(pinned.table), row: map(pinned.row) },
     access: access && mapAccess(access, map),
+    pruning: pruning && { ...pruning, values: mapAll(pruning.values, map) },
     earlyProbes: scan.earlyProbes?.map((probe) => ({ ...probe, keys: mapAll(probe.keys, map) })),
   };
 }

@@ -11,6 +11,7 @@ import { bestAccess, orderedAccess } from '../access-paths.ts';
 import { Costs } from '../costs.ts';
 import { extremesByIndex } from '../extremes.ts';
 import { withoutDeterminedKeys } from '../group-keys.ts';
+import { hasPartitions, withLatePruning } from '../partition-pruning.ts';
 import { split } from '../pushdown.ts';
 import type { Optimization, Step } from '../step.ts';
 
@@ -31,8 +32,10 @@ class Mapping {
 
   readonly of = (plan: Operator): Operator => {
     switch (plan.kind) {
-      case 'scan':
-        return this.ofScan(mapChildren(plan, this.of));
+      case 'scan': {
+        const scan = mapChildren(plan, this.of);
+        return this.ofScan(hasPartitions(scan) ? withLatePruning(this.optimization.session, scan) : scan);
+      }
       case 'filter':
         return this.asKeyedLookup(plan.input, plan.conditions) ?? mapChildren(plan, this.of);
       case 'join':
@@ -62,7 +65,7 @@ class Mapping {
     const { access } = bestAccess(this.optimization, scan);
     if (access) return { ...scan, access };
     const lookup =
-      scan.pinned || scan.earlyProbes
+      scan.pinned || scan.earlyProbes || scan.pruning
         ? undefined
         : this.asKeyedLookup({ ...scan, restrictions: [] }, scan.restrictions);
     const hasTests = scan.restrictions.length > 0 || scan.earlyProbes !== undefined;

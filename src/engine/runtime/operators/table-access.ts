@@ -30,6 +30,12 @@ export function scannedTables(
   });
 }
 
+/** The tables that `choose` picks for some values, of those that a scan has. */
+export function chooserAmong(tables: readonly ScannedTable[], choose: (values: Row) => readonly Relation[]) {
+  const byOid = new Map(tables.map((scanned) => [scanned.table.oid, scanned]));
+  return (values: Row): ScannedTable[] => choose(values).flatMap(({ oid }) => byOid.get(oid) ?? []);
+}
+
 export interface RangeLimit {
   readonly value: Datum;
   readonly inclusive: boolean;
@@ -62,6 +68,13 @@ export function* rowsAmong(
   for (const [position, value] of values.entries()) {
     if (position === 0 || compare(values[position - 1], value) !== 0) yield* entries.equal([...prefix, value]);
   }
+}
+
+/** Each row once, in the table's order. */
+export function rowsInAny(lists: readonly Iterable<RowId>[]): Iterable<RowId> {
+  const rows = new Set<RowId>();
+  for (const list of lists) for (const row of list) rows.add(row);
+  return Uint32Array.from(rows).sort();
 }
 
 export function sequenceRows(session: Session, sequence: Sequence): Row[] {

@@ -5,7 +5,7 @@ import { parseSql, SqlSyntaxError } from '../../../sql/index.ts';
 import { PgError } from '../../errors.ts';
 import { TYPE } from '../../facts/oids.ts';
 import { KEPT_STATEMENTS } from '../../runtime/statement.ts';
-import { childrenOf, indexesOf } from '../../schema/table-info.ts';
+import { indexesOf } from '../../schema/table-info.ts';
 import type { TypeBehaviour } from '../../types/behaviour.ts';
 import type { Datum } from '../../types/datum.ts';
 import { behaviourOf } from '../../types/registry.ts';
@@ -84,9 +84,8 @@ export class QueryTemplates {
       const { category, form } = catalog.get('type', oid);
       return PLAIN_CATEGORIES.includes(category) && form !== 'domain' && oid !== TYPE.unknown;
     };
-    // The planner needs the values to pick a partition or a partial index.
-    const needsValues = (oid: number) =>
-      childrenOf(catalog, oid).length > 0 || indexesOf(catalog, oid).some((index) => index.predicate !== undefined);
+    // The planner needs the values to pick a partial index.
+    const needsValues = (oid: number) => indexesOf(catalog, oid).some((index) => index.predicate !== undefined);
     if (!parameterTypes.every(isPlain) || relations.some(needsValues)) return undefined;
     return {
       statement,
