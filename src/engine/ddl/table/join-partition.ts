@@ -27,8 +27,8 @@ export function joinPartition(change: SchemaChange, parent: Table, partition: Ta
   }
   for (const index of partition.foreign ? [] : indexes) inheritIndex(change, index, partition, true);
   for (const trigger of catalog.linked('trigger', 'subject', parent.oid)) inheritTrigger(change, trigger, partition);
+  for (const key of constraintsOfForm(catalog, parent.oid, 'foreignKey')) inheritForeignKey(change, key, partition);
   for (const { oid } of [parent, ...ancestorsOf(catalog, parent)])
     for (const key of catalog.linked('constraint', 'references', oid))
       if (key.form === 'foreignKey') nameReferencedCopies(change, key);
-  for (const key of constraintsOfForm(catalog, parent.oid, 'foreignKey')) inheritForeignKey(change, key, partition);
 }
