@@ -291,7 +291,13 @@ cases:
       select s from t where s like 'k299%' order by s;
       select s from t where s like 'k29\%%' or s like 'k28\_é' or s like 'k25__' order by s;
       select count(*) from t where s collate "und-x-icu" like 'k10%';
+      create index on t (lower(s)) where a > 30;
+      select id from t where lower(s) = 'k39' and a = 39;
+      select id from t where lower(s) = 'k30' and a >= 30;
       delete from t where id = 9 or s = 'k9' or s = 'k12' returning id;
+      create table tree (id int primary key, up int, constraint link foreign key (up) references tree) partition by list (id);
+      create table twig (id int primary key, up int, constraint link check (true));
+      alter table tree attach partition twig for values in (1);
       select ''::tsquery;
       select ''::tsquery;
       select 1 as nnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnnn;

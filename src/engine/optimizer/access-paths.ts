@@ -1,12 +1,15 @@
 /** The cheapest way to find a scan's rows. */
 import { conjunctsOf } from '../bound/build.ts';
 import { sameExpression } from '../bound/equal.ts';
-import { type ExpressionOf, type OrderedExpression, SYSTEM_ATTNUMS } from '../bound/expression.ts';
+import { type Expression, type ExpressionOf, type OrderedExpression, SYSTEM_ATTNUMS } from '../bound/expression.ts';
 import { ACCESS_METHOD } from '../facts/oids.ts';
 import { systemStatistics } from '../pg-catalog/scan.ts';
 import { unlabelled } from '../plan/equality.ts';
 import { isNeverNull } from '../plan/nulls.ts';
 import type { Access, IndexLookup, Scan } from '../plan/operators.ts';
+import { isVolatile } from '../plan/properties.ts';
+import { hasSubplan } from '../plan/traverse.ts';
+import { implies } from '../rewrite/implication.ts';
 import type { Session } from '../runtime/session.ts';
 import type { Index, Relation, SystemRelation } from '../schema/relation.ts';
 import { indexesOf } from '../schema/table-info.ts';
@@ -107,7 +110,10 @@ function isUsable(session: Session, scan: Scan, table: Relation, index: Index): 
   const required = conjunctsOf(index.predicate && asInQueries(session, index.predicate)).map((conjunct) =>
     overScan(scan, table, conjunct),
   );
-  return required.every((conjunct) => scan.restrictions.some((restriction) => sameExpression(restriction, conjunct)));
+  const follows = (conjunct: Expression) => (known: Expression) =>
+    sameExpression(known, conjunct) ||
+    (!hasSubplan(known) && !isVolatile(session.catalog, known) && implies(session, known, conjunct));
+  return required.every((conjunct) => scan.restrictions.some(follows(conjunct)));
 }
 
 /** Lists of an index for each of the scan's tables, all with the same keys. */
