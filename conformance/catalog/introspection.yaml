@@ -191,6 +191,10 @@ cases:
       update pg_attribute set atttypmod = 9 where attrelid = 't'::regclass and attname = 'name'; insert into t values (1, 'fives');
       update pg_index set indisvalid = false where indrelid = 't'::regclass; update pg_index set indisvalid = true where indrelid = 't'::regclass; insert into t values (1);
       update pg_class set reltuples = 500, relpages = relpages + 7 where relname = 't'; select reltuples from pg_class where relname = 't';
+      create table s (id serial, n int); insert into s (n) values (1); alter table s alter id drop default;
+      update pg_depend set deptype = 'i' where objid = 's_id_seq'::regclass and deptype = 'a'; update pg_attribute set attidentity = 'a' where attrelid = 's'::regclass and attname = 'id';
+      insert into s (n) values (2) returning id; insert into s values (9, 9); drop sequence s_id_seq;
+      select relname from pg_class where relfilenode = 0 and relkind in ('r', 'i') and relname !~ 'toast' and pg_relation_filenode(oid) > 0;
       update pg_database set datallowconn = true where datname = 'nonesuch';
       update pg_settings set setting = '2048' where name = 'work_mem'; show work_mem; delete from pg_settings;
       select pg_restore_relation_stats('version', 180000, 'schemaname', 'public', 'relname', 't', 'relpages', 17, 'reltuples', 400::real, 'relallvisible', 4);

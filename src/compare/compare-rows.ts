@@ -6,9 +6,10 @@ import type { Row } from '../replay/statement-tracker.ts';
 import { typeNameOf } from '../suite/type-names.ts';
 import { type Difference, type Finding, OPEN_CHOICE } from './difference.ts';
 import { expectedRows } from './expected-rows.ts';
+import { owedOrder } from './loose-columns.ts';
 import { type ExpectedTable, firmText, holdIdentities, looseColumnsOf, matchRows } from './match-rows.ts';
 import type { Query } from './query-index.ts';
-import { orderOf, type QueryOrder, type SortKey } from './query-order.ts';
+import type { QueryOrder, SortKey } from './query-order.ts';
 import { type Placement, RankedRows } from './ranked-rows.ts';
 import { rowDifference, sideBySide, unmatchedRows } from './row-difference.ts';
 import type { SessionContext } from './session-context.ts';
@@ -86,7 +87,7 @@ class RowComparison {
     private readonly query: Query,
     private readonly context: SessionContext,
   ) {
-    this.#order = orderOf(query);
+    this.#order = owedOrder(query, context.own);
     this.#expected = expectedRows(tables.reference, tables.repeats, query, context);
     this.#loose = looseColumnsOf(this.#expected);
   }
@@ -96,6 +97,7 @@ class RowComparison {
     const matching = matchRows(this.#expected, candidate, this.context.pairing);
     const unmatched = () => unmatchedRows(this.query, reference, this.#expected, candidate, matching);
     if (reference.length !== candidate.length) return unmatched();
+    if (!this.#followsDetailKey()) return this.#otherOrder();
     const placement = this.#order.isPartial ? this.#place() : undefined;
     if (matching.missing.length > 0) return placement ? this.#checkChoice(placement, unmatched) : unmatched();
     // Where a LIMIT chose among rows that look alike, the two sides' identities need not be of the same rows.
@@ -150,6 +152,12 @@ class RowComparison {
       return { kind: 'unstable', reason: 'the rows may be tied in a sort key that they do not show' };
     const place = placement ?? this.#place();
     return place === 'open' || place === 'fits' ? undefined : this.#otherOrder();
+  }
+
+  /** Sizes are the candidate's own, but where it shows them, it must be in order by them. */
+  #followsDetailKey(): boolean {
+    const { keys, detailKey } = this.#order;
+    return keys.length > 0 || detailKey?.column === undefined || this.#followsOwnKey(detailKey);
   }
 
   /** The candidate has its own OIDs, keys and times, and must be in order by those. */

@@ -2,6 +2,8 @@ import type { Answer, Epilogue, Move, Send } from '../replay/moves.ts';
 import type { Probe } from '../replay/probe.ts';
 import { type Request, resultRows } from '../replay/statement-tracker.ts';
 import { Judge, type Judgement } from './judge.ts';
+import { owedOrder } from './loose-columns.ts';
+import { OwnNames } from './own-names.ts';
 import { NAMES_A_QUERY, QueryIndex } from './query-index.ts';
 import { orderProbe } from './query-order.ts';
 import { type CompareOptions, SessionContext } from './session-context.ts';
@@ -83,11 +85,15 @@ export async function judgePlays(
 /** The probes that a repeat play should make for the wanted steps, by the step before which each must run. */
 export async function probesFor(reference: Play, isWanted: (index: number) => boolean): Promise<Map<number, Probe[]>> {
   const index = new QueryIndex();
+  const own = new OwnNames();
   const sent = new Map<number, { send: Send; requests: Request[] }>();
   const probes = new Map<number, Probe[]>();
   for await (const moves of reference.batches()) {
     for (const move of moves) {
-      if (move.kind === 'send') sent.set(move.index, { send: move, requests: index.track(move) });
+      if (move.kind === 'send') {
+        own.note(move.sql);
+        sent.set(move.index, { send: move, requests: index.track(move) });
+      }
       const step = move.kind === 'answer' && sent.get(move.index);
       if (!step) continue;
       sent.delete(move.index);
@@ -98,7 +104,7 @@ export async function probesFor(reference: Play, isWanted: (index: number) => bo
       const results = resultRows(move.messages);
       for (const [position, query] of index.queries(step.send, step.requests, move.messages).entries()) {
         if (!isWanted(move.index)) continue;
-        const ranking = orderProbe(query, results[position][0]?.length ?? 0);
+        const ranking = orderProbe(query, owedOrder(query, own), results[position][0]?.length ?? 0);
         const before = Number.parseInt(query.origin, 10);
         for (const probe of [...(ranking ? [ranking] : []), ...storageOrderProbes(query)]) {
           const planned = probes.get(before) ?? [];

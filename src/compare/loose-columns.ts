@@ -3,10 +3,10 @@ import type { Cell } from '../replay/cell-text.ts';
 import { readsCatalog } from '../replay/parse-leniently.ts';
 import { type FuncCall, type Node, nodeAs, stringNodes } from '../sql/index.ts';
 import { findNodes, lastName } from '../sql/walk.ts';
-import { type Detail, matchesName, PLANS } from './implementation-details.ts';
+import { type Detail, IMPLEMENTATION_DETAILS, matchesName, PLANS } from './implementation-details.ts';
 import type { OwnNames } from './own-names.ts';
 import type { Query } from './query-index.ts';
-import { outputTargets } from './query-order.ts';
+import { orderOf, outputTargets, type QueryOrder } from './query-order.ts';
 import { unorderedList } from './unordered-aggregates.ts';
 import type { Loose } from './volatility.ts';
 
@@ -74,8 +74,8 @@ function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText, isCo
   };
 }
 
-/** The output columns that are computed from the detail, also by way of a subquery's alias. */
-function columnsHolding(detail: Detail, { node, text }: Query, names: readonly string[], own: OwnNames): number[] {
+/** Tells the query's expressions and names that are computed from the detail, also by way of a subquery's alias. */
+function detailTests(detail: Detail, { node, text }: Query, own: OwnNames) {
   const relations = relationsOf(node);
   const applies = !detail.relations || relations.some((name) => matchesName(detail.relations, name));
   /** Whether each alias holds the detail. A user's `min(x) as xmin` does not. */
@@ -113,6 +113,26 @@ function columnsHolding(detail: Detail, { node, text }: Query, names: readonly s
     const isDetail = holds(val);
     if (isDetail || mayShadow) aliases.set(alias, isDetail);
   }
+  return { holds, isDetailName };
+}
+
+/** The order that every server owes. A list of objects by size says nothing from that key on. */
+export function owedOrder(query: Query, own: OwnNames): QueryOrder {
+  const order = orderOf(query);
+  if (order.keys.length === 0 || !readsCatalog(query.text)) return order;
+  const targets = outputTargets(query.node);
+  const tests = IMPLEMENTATION_DETAILS.filter(({ treatment = 'shape' }) => treatment === 'shape').map((detail) =>
+    detailTests(detail, query, own),
+  );
+  const first = order.keys.findIndex(({ column = -1, sortBy }) =>
+    tests.some(({ holds }) => holds(targets[column]?.val ?? sortBy.node)),
+  );
+  return first < 0 ? order : { ...order, keys: order.keys.slice(0, first), detailKey: order.keys[first] };
+}
+
+function columnsHolding(detail: Detail, query: Query, names: readonly string[], own: OwnNames): number[] {
+  const { node } = query;
+  const { holds, isDetailName } = detailTests(detail, query, own);
   const targets = outputTargets(node);
   const shown = node && 'VariableShowStmt' in node && matchesName(detail.settings, node.VariableShowStmt.name ?? '');
   const isOutput = (name: string) => shown || isDetailName(name) || matchesName(detail.functions, name);

@@ -17,6 +17,8 @@ export interface SortKey {
 
 export interface QueryOrder {
   readonly keys: readonly SortKey[];
+  /** The key that follows them, if it is an implementation detail. */
+  readonly detailKey?: SortKey;
   /** The result may be only some of the rows that qualify. */
   readonly isPartial: boolean;
   /** It need not begin with the first of them. */
@@ -117,8 +119,7 @@ function widened(sql: string, keys: readonly SortKey[]): string | undefined {
 }
 
 /** Its rows are the query's `width` columns and then a rank. Undefined where the order needs, or allows, no probe. */
-export function orderProbe(query: Query, width: number): Probe | undefined {
-  const { keys, isPartial } = orderOf(query);
+export function orderProbe(query: Query, { keys, isPartial }: QueryOrder, width: number): Probe | undefined {
   const inner = query.node && 'SelectStmt' in query.node && (isPartial || keys.length > 0) && widened(query.text, keys);
   if (!inner || width === 0) return undefined;
   let count = width;

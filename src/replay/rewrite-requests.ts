@@ -148,6 +148,7 @@ function rewriteName(tokens: readonly Token[], index: number, identities: Identi
     .replace(/^.*; ?/s, '');
   const isDatabase =
     word(-1) === 'database' ||
+    /^reindex (\(.*\) )?(system|database)( concurrently)?$/.test(before) ||
     (word(-1) !== '.' && word(1) === '.' && word(3) === '.' && /(from|join|into|update|table)$/.test(before));
   const isUser =
     /\b(owner to|role|authorization|owned by|granted by|(alter|for) user)$/.test(before) ||

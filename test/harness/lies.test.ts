@@ -24,6 +24,7 @@ const plusOne = (text) => String(Number(text) + 1);
 let lastKeyRow = null;
 const optionsOf = (name) =>
   `select attoptions from pg_attribute where attrelid = 't'::regclass and attname = '${name}'`;
+const TWO_TABLES = "from pg_class where relname in ('t', 'other')";
 const UUID = '00000000-0000-4000-8000-000000000000';
 
 /** By name: the kind of difference, the lie, the step, and any steps that lead up to it. */
@@ -216,6 +217,9 @@ const LIES = {
     'select string_agg(name, name) from t where id < 3',
   ],
   'NULL for a size': ['rows', cell(0, 0, null), "select pg_relation_size('t')"],
+  'an order before a size': ['rows', reversed, `select relname ${TWO_TABLES} order by relname, relpages`],
+  'an order against the sizes shown': ['rows', reversed, `select pg_table_size(oid) ${TWO_TABLES} order by 1`],
+  'a stranger among the largest': ['rows', replacedBy('x'), `select relname ${TWO_TABLES} order by relpages limit 1`],
   "a size's neighbour": ['rows', cell(0, 0, 'x'), "select relname, relpages from pg_class where relname = 't'"],
   "the user's own comment": ['rows', cell(0, 0, 'theirs'), "select obj_description('t'::regclass)"],
   "a part of the user's own comment": ['rows', cell(0, 0, 'th'), "select left(obj_description('t'::regclass), 2)"],
@@ -269,6 +273,11 @@ const LIBERTIES = {
   ],
   'another port': [cell(0, 0, '1'), "select setting from pg_settings where name = 'port'"],
   'another control file': [cell(0, 0, '1'), 'select * from pg_control_system()'],
+  'another order by size': [reversed, `select relname ${TWO_TABLES} order by pg_table_size(oid), relname`],
+  'another largest table': [
+    cell(0, 0, 'other'),
+    `select relname, pg_table_size(oid) size ${TWO_TABLES} order by size desc limit 1`,
+  ],
   'another size': [cell(0, 0, '3 MB'), "select pg_size_pretty(pg_table_size('t'))"],
   'no column version': [cell(0, 0, null), optionsOf('id')],
   'no column version beside an option': [cell(0, 0, '{n_distinct=3}'), optionsOf('grp')],

@@ -1,9 +1,10 @@
 import type { Expression, ExpressionOf } from '../bound/expression.ts';
 import { PgError } from '../errors.ts';
 import { TYPE } from '../facts/oids.ts';
-import type { Catalog } from '../schema/catalog.ts';
+import type { Session } from '../runtime/session.ts';
 import { typedAs } from '../schema/type-info.ts';
 import type { Oid } from '../types/datum.ts';
+import { formatType } from '../types/format-type.ts';
 import type { BindEnvironment } from './environment.ts';
 
 type Parameter = ExpressionOf<'parameter'>;
@@ -25,7 +26,7 @@ export class Parameters {
   private readonly untypedUses = new Set<Parameter>();
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly session: Session,
     private readonly environment: BindEnvironment,
   ) {
     this.types = environment.parameterTypes?.map((type) => type || TYPE.unknown) ?? [];
@@ -38,7 +39,12 @@ export class Parameters {
     }
     while (this.types.length < number) this.types.push(TYPE.unknown);
     const index = number - 1;
-    const parameter: Parameter = { kind: 'parameter', index, location, ...typedAs(this.catalog, this.types[index]) };
+    const parameter: Parameter = {
+      kind: 'parameter',
+      index,
+      location,
+      ...typedAs(this.session.catalog, this.types[index]),
+    };
     if (parameter.type === TYPE.unknown) {
       owners.set(parameter, this);
       this.untypedUses.add(parameter);
@@ -51,13 +57,13 @@ export class Parameters {
     const earlier = this.types[index];
     if (earlier !== TYPE.unknown && earlier !== type) {
       throw new PgError('ambiguous_parameter', `inconsistent types deduced for parameter $${index + 1}`, {
-        detail: `${this.catalog.get('type', earlier).name} versus ${this.catalog.get('type', type).name}`,
+        detail: `${formatType(this.session, earlier)} versus ${formatType(this.session, type)}`,
         location,
       });
     }
     this.types[index] = type;
     this.untypedUses.delete(parameter);
-    return { ...parameter, ...typedAs(this.catalog, type) };
+    return { ...parameter, ...typedAs(this.session.catalog, type) };
   }
 
   /** The final types. Fails if one is still open. */

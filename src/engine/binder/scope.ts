@@ -72,7 +72,7 @@ export class Binding {
     readonly environment: BindEnvironment,
     readonly steps: Steps,
   ) {
-    this.parameters = new Parameters(session.catalog, environment);
+    this.parameters = new Parameters(session, environment);
   }
 
   newId(): RangeId {

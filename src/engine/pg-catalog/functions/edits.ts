@@ -10,8 +10,9 @@ import { waiting } from '../../functions/implementation.ts';
 import type { CatalogEdit } from '../../rewrite/catalog-write.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Task } from '../../runtime/task.ts';
+import { findIdentitySequence } from '../../schema/identity-sequence.ts';
 import type { ObjectKind, ObjectOf } from '../../schema/object.ts';
-import type { Relation, StatedSize } from '../../schema/relation.ts';
+import type { Column, Relation, StatedSize } from '../../schema/relation.ts';
 import type { EnumLabel } from '../../schema/signature.ts';
 import { changingCatalog } from '../../server/catalog-claims.ts';
 import type { Datum, Oid, RecordValue, Row } from '../../types/datum.ts';
@@ -69,9 +70,29 @@ function* setLength(session: Session, row: Fields, typmod: number): Task<void> {
   session.catalog.put({ ...relation, columns });
 }
 
+/** With `setIdentity`, how a serial column becomes an identity column and keeps its sequence. */
+function* setDependencyType(session: Session, row: Fields, type: string): Task<void> {
+  const sequence = row.classid === row.refclassid ? session.catalog.find('relation', row.objid as Oid) : undefined;
+  if (sequence?.form !== 'sequence' || !sequence.ownedBy || (type !== 'a' && type !== 'i'))
+    throw unsupported('changing deptype, except between a and i for an owned sequence,');
+  const { ownedBy } = sequence;
+  yield* claim(session, ownedBy.table);
+  const current = yield* claim(session, sequence.oid);
+  if (current.form === 'sequence') session.catalog.put({ ...current, ownedBy: { ...ownedBy, identity: type === 'i' } });
+}
+
+function* setIdentity(session: Session, row: Fields, code: string): Task<void> {
+  const relation = yield* claim(session, row.attrelid);
+  const identity: Column['identity'] = code === 'a' ? 'always' : code === 'd' ? 'byDefault' : undefined;
+  if (code !== '' && !(identity && findIdentitySequence(session.catalog, relation, row.attname as string)))
+    throw unsupported('setting attidentity, except to a or d for a column with an internal sequence,');
+  const columns = relation.columns.map((column) => (column.attnum === row.attnum ? { ...column, identity } : column));
+  session.catalog.put({ ...relation, columns });
+}
+
 /** By catalog and column. */
 const UPDATES: Readonly<Record<string, Readonly<Record<string, Edit>>>> = {
-  pg_attribute: { atttypmod: setLength },
+  pg_attribute: { attidentity: setIdentity, atttypmod: setLength },
   pg_class: {
     relpages: setsSize('pages'),
     reltuples: setsSize('rows'),
@@ -84,6 +105,7 @@ const UPDATES: Readonly<Record<string, Readonly<Record<string, Edit>>>> = {
     datconnlimit: sets('database', 'connectionLimit'),
     datistemplate: sets('database', 'isTemplate'),
   },
+  pg_depend: { deptype: setDependencyType },
   pg_enum: { enumlabel: (session, row, label: string) => editLabels(session, row, (old) => [{ ...old, label }]) },
   pg_extension: { extrelocatable: sets('extension', 'relocatable') },
   pg_index: { indisvalid: setValidity },

@@ -31,6 +31,12 @@ function parentsOf(relation: Relation): readonly number[] {
 export const hasTriggers = ({ oid }: Relation, { catalog }: Session): boolean =>
   catalog.linked('trigger', 'subject', oid).length > 0 || internalTriggersOf(catalog, oid).length > 0;
 
+/** PostgreSQL must find these catalogs before it can read pg_class, so it keeps their file numbers elsewhere. */
+function isMapped(session: Session, relation: Relation): boolean {
+  if (relation.form === 'index') return isMapped(session, session.catalog.get('relation', relation.table));
+  return relation.form === 'system' && (relation.shared || /^pg_(attribute|class|proc|type)$/.test(relation.name));
+}
+
 function replicaIdentityOf(relation: Relation): string {
   if (relation.form === 'table' && !relation.foreign) return relation.replicaIdentity;
   const isStandardTable = relation.form === 'system' && relation.relkind === 'r' && relation.namespace !== PG_CATALOG;
@@ -45,7 +51,7 @@ const pg_class = systemTable(everyRelation({ oid: objectByOid('relation'), relna
   reloftype: ofTable(({ ofType }) => ofType, 0),
   relowner: ({ owner }) => owner,
   relam: (relation, session) => relation.accessMethod ?? (holdsRows(relation, session) ? ACCESS_METHOD.heap : 0),
-  relfilenode: (relation, session) => fileNumber(session, relation),
+  relfilenode: (relation, session) => (isMapped(session, relation) ? 0 : fileNumber(session, relation)),
   reltablespace: (relation) =>
     relation.tablespace ?? (relation.form === 'system' && relation.shared ? GLOBAL_TABLESPACE : 0),
   relpages: (relation, session) => statedSize(relation).pages ?? measuredPages(session, relation),
