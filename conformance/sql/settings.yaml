@@ -44,6 +44,8 @@ cases:
       set xml option document; show xmloption;
       set default_text_search_config = simple; show default_text_search_config;
       set default_text_search_config = absent;
+      select * from pg_settings; show all;
+      select * from pg_ls_waldir(); select * from pg_ls_logicalsnapdir();
       select pg_settings_get_flags('enable_sort'), pg_settings_get_flags('absent');
       select name, setting, unit, context, vartype, source, min_val, max_val, enumvals, boot_val, reset_val
         from pg_show_all_settings() where name in ('work_mem', 'bytea_output', 'random_page_cost', 'jit');

@@ -14,9 +14,10 @@ export interface Detail {
   /**
    * `shape`, the default, compares only whether the value is NULL and whether it is a number. `prose` excuses text
    * that the session did not write, `system-row` a row about pg_catalog or information_schema, and `version` all but
-   * the major version. `column-version` excuses only the entry `pg_attver` in a list of options.
+   * the major version. `column-version` excuses only the entry `pg_attver` in a list of options. `optional` also
+   * allows NULL on either side.
    */
-  readonly treatment?: 'shape' | 'prose' | 'system-row' | 'version' | 'column-version';
+  readonly treatment?: 'shape' | 'prose' | 'system-row' | 'version' | 'column-version' | 'optional';
 }
 
 const names = (text: string) => text.trim().split(/\s+/);
@@ -68,9 +69,15 @@ export const IMPLEMENTATION_DETAILS: readonly Detail[] = [
     ),
     settings:
       names(`autovacuum* data_directory *_file dynamic_shared_memory_type fsync listen_addresses log_* max_connections
-      max_stack_depth port shared_buffers shared_memory_size* num_os_semaphores ssl* unix_socket_* wal_buffers`),
+      io_max_concurrency tcp_keepalives_* max_stack_depth port shared_buffers shared_memory_size* num_os_semaphores ssl* unix_socket_* wal_buffers`),
   },
-  { reason: "the server's installation", relations: ['pg_settings'], columns: names('source sourcefile sourceline') },
+  { reason: "the server's installation", relations: ['pg_settings'], columns: ['source'] },
+  {
+    reason: "the server's installation",
+    treatment: 'optional',
+    relations: ['pg_settings'],
+    columns: names('sourcefile sourceline'),
+  },
   {
     reason: 'the prose and source of built-in objects',
     treatment: 'prose',

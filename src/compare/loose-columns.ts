@@ -54,6 +54,7 @@ function hasSameOptions(expected: string, actual: Cell): boolean {
 function ruleOf({ reason, treatment = 'shape' }: Detail, text: SessionText, isComputed = true): ColumnRule {
   const anything: Loose = { reason, accepts: () => true };
   return (cell, row) => {
+    if (treatment === 'optional') return anything;
     if (cell === null) return undefined;
     switch (treatment) {
       case 'shape':
@@ -102,6 +103,7 @@ function detailTests(detail: Detail, { node, text }: Query, own: OwnNames) {
       return false;
     if (value && 'ColumnRef' in value) return isDetailName(lastName(value.ColumnRef.fields));
     if (value && 'FuncCall' in value && isDetailCall(value.FuncCall)) return true;
+    if (value && 'SubLink' in value && readsSetting(value.SubLink.subselect, detail)) return true;
     if (value && 'SubLink' in value) return outputTargets(value.SubLink.subselect).some(({ val }) => holds(val));
     if (value && ('NullTest' in value || 'CaseWhen' in value))
       return 'CaseWhen' in value && holds(value.CaseWhen.result);
@@ -161,6 +163,15 @@ function soleSetting(node: Node | undefined): string | undefined {
   const isByName =
     kind === 'AEXPR_OP' && lastName(name) === '=' && lastName(nodeAs(lexpr, 'ColumnRef')?.fields) === 'name';
   return isByName ? nodeAs(rexpr, 'A_Const')?.sval?.sval : undefined;
+}
+
+/** Whether a subquery is the long way to write `current_setting` of one of the detail's settings. */
+function readsSetting(subquery: Node | undefined, { settings }: Detail): boolean {
+  return (
+    matchesName(settings, soleSetting(subquery) ?? '') &&
+    relationsOf(subquery).includes('pg_settings') &&
+    findNodes(outputTargets(subquery), 'ColumnRef').some(({ fields }) => lastName(fields) === 'setting')
+  );
 }
 
 /** pg_settings and SHOW ALL have a setting in each row. */

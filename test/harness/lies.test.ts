@@ -216,6 +216,11 @@ const LIES = {
     cell(0, 0, 'nnn122'),
     'select string_agg(name, name) from t where id < 3',
   ],
+  'a setting in a subquery': [
+    'rows',
+    cell(0, 0, '1'),
+    "select (select setting from pg_settings where name = 'work_mem')",
+  ],
   'NULL for a size': ['rows', cell(0, 0, null), "select pg_relation_size('t')"],
   'an order before a size': ['rows', reversed, `select relname ${TWO_TABLES} order by relname, relpages`],
   'an order against the sizes shown': ['rows', reversed, `select pg_table_size(oid) ${TWO_TABLES} order by 1`],
@@ -272,6 +277,8 @@ const LIBERTIES = {
     'select id, row_number() over (order by grp) from t where id < 3',
   ],
   'another port': [cell(0, 0, '1'), "select setting from pg_settings where name = 'port'"],
+  'another port in a subquery': [cell(0, 0, '1'), "select (select setting from pg_settings where name = 'port')"],
+  'no configuration file': [cell(0, 0, null), "select sourcefile from pg_settings where name = 'DateStyle'"],
   'another control file': [cell(0, 0, '1'), 'select * from pg_control_system()'],
   'another order by size': [reversed, `select relname ${TWO_TABLES} order by pg_table_size(oid), relname`],
   'another largest table': [

@@ -67,6 +67,7 @@ t.test('identities that a client sends back are translated, and look-alikes are 
     await check("pg_database where datname = 'shop' and datname = current_database()");
     await check("pg_class where relname = 'shop'");
     await check('shop.public.t');
+    await client.query('reindex system shop');
     await check(`shop where n = ${oid - 1} + 1`);
     await check(`shop s, pg_class where s.n = ${oid}`);
     await new Promise((resolve) => {

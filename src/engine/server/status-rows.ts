@@ -7,8 +7,22 @@ import { builtinObjects } from '../schema/builtin-objects.ts';
 import { lockModeName } from '../transaction/waiter.ts';
 import type { Oid } from '../types/datum.ts';
 import { listToArray, type Row } from '../types/datum.ts';
+import { formatSignificant } from '../types/numbers/float-text.ts';
 import { engineSession } from './engine-session.ts';
-import { initialValue, textValue, unitlessText } from './settings/values.ts';
+import type { SettingDefinition } from './settings/definitions.ts';
+import { type SettingValue, textValue, unitlessText } from './settings/values.ts';
+
+function bootValue({ name, compiled, initial, type }: SettingDefinition): string | null {
+  const text = compiled === undefined || name.startsWith('server_version') ? (initial ?? null) : compiled;
+  return text !== null && type === 'real' ? formatSignificant(Number(text), 6) : text;
+}
+
+/** Only a current value is dressed up, as an octal file mode or as `(disabled)`. */
+function resetValue(definition: SettingDefinition, reset: SettingValue): string | null {
+  if (definition.name === 'archive_command') return bootValue(definition);
+  if (definition.initial === undefined && reset.text === '') return null;
+  return unitlessText({ ...definition, name: '' }, reset);
+}
 
 export function settingRows(session: Session): Row[] {
   return engineSession(session)
@@ -24,15 +38,12 @@ export function settingRows(session: Session): Row[] {
           : current === reset
             ? resetSource
             : 'session';
-      const [setting, initial, resetValue] = [current, initialValue(definition), reset].map((value) =>
-        unitlessText(definition, value),
-      );
       const enumValues = choices ? listToArray(TYPE.text, choices) : null;
       // The engine has none of PostgreSQL's prose, so a setting's category stands in for its description.
       const description = [category, null];
       return [
         name,
-        setting,
+        unitlessText(definition, current),
         unit,
         category,
         ...description,
@@ -41,8 +52,8 @@ export function settingRows(session: Session): Row[] {
         source,
         ...bounds,
         enumValues,
-        initial,
-        resetValue,
+        bootValue(definition),
+        resetValue(definition, reset),
         null,
         null,
         false,

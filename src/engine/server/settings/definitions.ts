@@ -6,6 +6,8 @@ export interface SettingDefinition {
   readonly name: string;
   /** In the base unit. */
   readonly initial?: string;
+  /** The value compiled into PostgreSQL, where `initial` is another. Null if it has none. */
+  readonly compiled?: string | null;
   readonly type: 'bool' | 'integer' | 'real' | 'string' | 'enum';
   readonly context: 'internal' | 'postmaster' | 'sighup' | 'superuser-backend' | 'backend' | 'superuser' | 'user';
   readonly unit?: string;
@@ -23,10 +25,15 @@ const INT_MAX = 2 ** 31 - 1;
 
 /** Where the value compiled into PostgreSQL is not the one that a new cluster has, or does not describe this engine. */
 const INITIAL_VALUES: Readonly<Record<string, string>> = {
+  archive_command: '(disabled)',
   client_encoding: 'UTF8',
   server_encoding: 'UTF8',
   server_version: SERVER_VERSION,
   server_version_num: '180000',
+  commit_timestamp_buffers: '32',
+  subtransaction_buffers: '32',
+  transaction_buffers: '32',
+  huge_pages_status: 'off',
   data_checksums: 'on',
   default_text_search_config: 'pg_catalog.english',
   lc_messages: 'C',
@@ -36,6 +43,10 @@ const INITIAL_VALUES: Readonly<Record<string, string>> = {
   TimeZone: 'UTC',
   timezone_abbreviations: 'Default',
   unix_socket_directories: '',
+  config_file: '',
+  data_directory: '',
+  hba_file: '',
+  ident_file: '',
 };
 
 const UNLISTED = ['NO_SHOW_ALL'];
@@ -132,7 +143,7 @@ export function settingDefinitions(): ReadonlyMap<string, SettingDefinition> {
     [...readFacts<SettingDefinition>('settings'), ...EXTRA_SETTINGS].map((definition) => [
       definition.name.toLowerCase(),
       Object.hasOwn(INITIAL_VALUES, definition.name)
-        ? { ...definition, initial: INITIAL_VALUES[definition.name] }
+        ? { ...definition, initial: INITIAL_VALUES[definition.name], compiled: definition.initial ?? null }
         : definition,
     ]),
   );
