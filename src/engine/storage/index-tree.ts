@@ -28,6 +28,7 @@ const SLOTS = 256;
 const BEFORE_EQUALS = 0;
 const AFTER_EQUALS = 2 ** 32;
 const LEAVES_PER_SWEEP_STEP = 32;
+const GUESS_MARGIN = 2;
 const NO_ROWS: readonly RowId[] = [];
 
 /** Compares a key, or a prefix of one, with the entry that starts at `start`. */
@@ -60,6 +61,8 @@ export class IndexTree {
   readonly activity = new Activity();
   /** None is empty. */
   private leaves: Leaf[] = [];
+  /** What each leaf begins with, by `leadingNumber`. Searching these spares a cache miss or three for each probe. */
+  private starts: number[] = [];
   private removedLeaves = 0;
 
   constructor(
@@ -81,13 +84,14 @@ export class IndexTree {
     if (!leaf || (slot === LEAF_ENTRIES && at === this.leaves.length - 1)) {
       // Copies have no spare room.
       if (leaf) this.leaves[at] = { keys: leaf.keys.slice(), rows: leaf.rows.slice() };
-      this.leaves.push({ keys: key.slice(), rows: [row] });
+      this.addLeaf(this.leaves.length, { keys: key.slice(), rows: [row] });
       return;
     }
     insertEntry(leaf, slot, key, row);
+    if (slot === 0) this.starts[at] = leadingNumber(key);
     if (leaf.rows.length <= LEAF_ENTRIES) return;
     const half = LEAF_ENTRIES / 2;
-    this.leaves.splice(at + 1, 0, { keys: leaf.keys.splice(half * this.width), rows: leaf.rows.splice(half) });
+    this.addLeaf(at + 1, { keys: leaf.keys.splice(half * this.width), rows: leaf.rows.splice(half) });
   }
 
   equal(order: KeyOrder, key: readonly Datum[]): readonly RowId[] {
@@ -149,31 +153,47 @@ export class IndexTree {
   copy(heap: HeapStore): IndexTree {
     const copy = new IndexTree(this.id, this.width, heap);
     copy.leaves = this.copyLeaves();
+    copy.starts = this.starts.slice();
     for (const _step of copy.sweep());
     return copy;
   }
 
   /** The position of the first entry at or after the key and row. It may be the end of a leaf, and never its start. */
   private seek(order: KeyOrder, key: readonly Datum[], row: RowId): number {
-    const { leaves } = this;
+    const { leaves, starts } = this;
     if (leaves.length === 0) return 0;
     let high = leaves.length - 1;
     const lastLength = leaves[high].rows.length;
     if (this.isAfter(order, key, row, leaves[high], lastLength - 1)) return high * SLOTS + lastLength;
+    const number = order[0].isNumeric ? leadingNumber(key) : Number.NaN;
     let low = 0;
     while (low < high) {
       const middle = (low + high + 1) >>> 1;
-      if (this.isAfter(order, key, row, leaves[middle], 0)) low = middle;
+      const start = starts[middle];
+      if (number > start || (!(number < start) && this.isAfter(order, key, row, leaves[middle], 0))) low = middle;
       else high = middle - 1;
     }
-    const leaf = leaves[low];
+    const share = low + 1 < leaves.length ? (number - starts[low]) / (starts[low + 1] - starts[low]) : Number.NaN;
+    return low * SLOTS + this.seekInLeaf(order, key, row, leaves[low], share);
+  }
+
+  /** `share` is how far into the leaf the key would lie if keys were spread evenly, as serial numbers are. */
+  private seekInLeaf(order: KeyOrder, key: readonly Datum[], row: RowId, leaf: Leaf, share: number): number {
     let slot = 0;
-    for (let end = leaf.rows.length; slot < end; ) {
+    let end = leaf.rows.length;
+    if (share >= 0 && share < 1) {
+      const guess = Math.floor(share * end);
+      const before = guess - GUESS_MARGIN;
+      const after = guess + GUESS_MARGIN;
+      if (before >= 0 && this.isAfter(order, key, row, leaf, before)) slot = before + 1;
+      if (after < end && !this.isAfter(order, key, row, leaf, after)) end = after;
+    }
+    while (slot < end) {
       const middle = (slot + end) >>> 1;
       if (this.isAfter(order, key, row, leaf, middle)) slot = middle + 1;
       else end = middle;
     }
-    return low * SLOTS + slot;
+    return slot;
   }
 
   private isAfter(order: KeyOrder, key: readonly Datum[], row: RowId, leaf: Leaf, slot: number): boolean {
@@ -209,6 +229,7 @@ export class IndexTree {
     rows.length = kept;
     keys.length = kept * width;
     if (kept === 0) this.removeLeaf(at);
+    else this.starts[at] = leadingNumber(keys);
     return kept === 0;
   }
 
@@ -222,10 +243,22 @@ export class IndexTree {
     return true;
   }
 
+  private addLeaf(at: number, leaf: Leaf): void {
+    this.leaves.splice(at, 0, leaf);
+    this.starts.splice(at, 0, leadingNumber(leaf.keys));
+  }
+
   private removeLeaf(at: number): void {
     this.leaves.splice(at, 1);
+    this.starts.splice(at, 1);
     this.removedLeaves++;
   }
+}
+
+/** NaN, which is neither below nor above anything, unless the first column holds a number. */
+function leadingNumber(key: readonly Datum[]): number {
+  const first = key[0];
+  return typeof first === 'number' ? first : Number.NaN;
 }
 
 function edgeOf(bound: KeyBound | undefined, inclusiveRow: RowId, exclusiveRow: RowId) {
