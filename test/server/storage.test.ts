@@ -48,6 +48,31 @@ t.test('an index agrees with a sorted list while rows come, die and are swept', 
   t.ok([...model.keys()].every((row) => offsetOf(row) < heap.chunkOf(row).count));
 });
 
+t.test('an index finds keys that are spread evenly, unevenly, or are no finite numbers', async (t) => {
+  const spreads = {
+    serial: (step) => step,
+    descending: (step) => -step,
+    squares: (step) => step * step,
+    scattered: () => random.below(2000) / 8,
+    extremes: (step) => [-Infinity, Infinity, null, step][step % 4],
+  };
+  for (const [name, keyAt] of Object.entries(spreads)) {
+    const heap = new HeapStore(1, false);
+    const tree = new IndexTree(2, 1, heap);
+    const order = [{ isNumeric: true, compare: (left, right) => left - right }];
+    const model = new Map();
+    for (let step = 0; step < 3000; step++) {
+      const [key, row] = [keyAt(step), heap.insert([], 3, 0)];
+      tree.insert(order, [key], row);
+      const dies = step % 500 < 250 && step % 3 > 0;
+      if (dies) heap.kill(row);
+      model.set(key, [...(model.get(key) ?? []), ...(dies ? [] : [row])]);
+    }
+    const missedIn = (searched) => [...model].filter(([key, rows]) => `${searched.equal(order, [key])}` !== `${rows}`);
+    t.same([missedIn(tree.copy(heap)), missedIn(tree), missedIn(tree)], [[], [], []], name);
+  }
+});
+
 const engine = await startEngine();
 t.teardown(engine.stop);
 const [writer, reader] = await Promise.all([open(engine.url), open(engine.url)]);
@@ -83,6 +108,19 @@ t.test('queries that differ only in literals each get their own answer', async (
   }
   await t.rejects(writer.query(`insert into u values (9, 'name', 1.5, 'never')`), { code: '22007', position: '39' });
   await t.rejects(writer.query(`insert into u values (9, 'too long', 1.5, 'today')`), { code: '22001' });
+});
+
+t.test('what a session looks up in the catalog holds no uncommitted change of another', async (t) => {
+  const referrers = `select conname from pg_constraint where confrelid = 't'::regclass`;
+  t.same(await reader.rows(referrers), []);
+  await writer.query('begin; create table child (id int references t)');
+  t.same([await writer.rows(referrers), await reader.rows(referrers)], [[['child_id_fkey']], []]);
+  await writer.query('commit');
+  t.same(await reader.rows(referrers), [['child_id_fkey']]);
+  await writer.query('begin; drop table child');
+  t.same(await writer.rows(referrers), []);
+  await writer.query('rollback');
+  t.same(await writer.rows(referrers), [['child_id_fkey']]);
 });
 
 t.test('the version that clients see is a setting', async (t) => {

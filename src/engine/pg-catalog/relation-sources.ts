@@ -5,7 +5,7 @@ import type { Relation } from '../schema/relation.ts';
 import { type ItemSource, objectsByName, objectsOf, someOf } from './system-table.ts';
 
 function withToast({ catalog }: Session): readonly Relation[] {
-  return catalog.derive(withToast, () =>
+  return catalog.deriveShared(withToast, () =>
     catalog.all('relation').flatMap((relation) => [relation, ...toastRelationsOf(catalog, relation)]),
   );
 }

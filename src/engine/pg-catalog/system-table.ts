@@ -108,8 +108,9 @@ export const listed = <Item>(items: ItemSource<Item>['items']): ItemSource<Item>
 const LOOKUPS_PER_RELATION = 0.2;
 
 /**
- * Finds items by a value, through a map that is built once for each version of the catalog. A migration changes the
- * catalog between its few lookups, so those go to `direct` first, which gives undefined if it cannot answer.
+ * Finds items by a value, through a map that is built once for each version of the catalog, and which sessions share,
+ * so the items must depend on the catalog alone. A migration changes the catalog between its few lookups, so those go to
+ * `direct` first, which gives undefined if it cannot answer.
  */
 export function mappedKey<Item>(
   items: ItemSource<Item>['items'],
@@ -127,7 +128,7 @@ export function mappedKey<Item>(
   }
   function find(session: Session, value: Datum): Iterable<Item> {
     const { catalog } = session;
-    const state = catalog.derive(group, (): { lookups: number; groups?: Map<Datum, Item[]> } => ({ lookups: 0 }));
+    const state = catalog.deriveShared(group, (): { lookups: number; groups?: Map<Datum, Item[]> } => ({ lookups: 0 }));
     const isEarly = ++state.lookups < catalog.estimateCount('relation') * LOOKUPS_PER_RELATION;
     const found = isEarly && !state.groups ? direct?.(session, value as never) : undefined;
     if (found) return found.filter((item) => keyOf(item) === value);

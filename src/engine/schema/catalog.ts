@@ -37,11 +37,27 @@ function overlay(below: readonly SchemaObject[], layer: LayerOfKind | undefined,
   return own.length === 0 ? kept : [...kept, ...own].sort((left, right) => left.oid - right.oid);
 }
 
+/** What has been computed from one version of the catalog. */
+class Derived {
+  private readonly values = new Map<unknown, unknown>();
+  private version = 0;
+
+  get<T>(version: number, key: unknown, compute: () => T): T {
+    if (this.version !== version) {
+      this.values.clear();
+      this.version = version;
+    }
+    if (!this.values.has(key)) this.values.set(key, compute());
+    return this.values.get(key) as T;
+  }
+}
+
+const derivedByDatabase = new WeakMap<CatalogLayer, Derived>();
+
 export class Catalog {
   private readonly pending = new CatalogLayer();
   private readonly undo: UndoEntry[] = [];
-  private readonly derived = new Map<unknown, unknown>();
-  private derivedVersion = 0;
+  private readonly derived = new Derived();
 
   constructor(private readonly committed: CommittedCatalog) {}
 
@@ -108,12 +124,19 @@ export class Catalog {
 
   /** Caches something computed from the catalog until the catalog changes. */
   derive<T>(key: unknown, compute: () => T): T {
-    if (this.derivedVersion !== this.version) {
-      this.derived.clear();
-      this.derivedVersion = this.version;
+    return this.derived.get(this.version, key, compute);
+  }
+
+  /** As `derive`, for data that holds nothing of a session. Sessions without changes of their own compute it once. */
+  deriveShared<T>(key: unknown, compute: () => T): T {
+    if (this.mark() > 0) return this.derive(key, compute);
+    const { cluster, database } = this.committed;
+    let shared = derivedByDatabase.get(database);
+    if (!shared) {
+      shared = new Derived();
+      derivedByDatabase.set(database, shared);
     }
-    if (!this.derived.has(key)) this.derived.set(key, compute());
-    return this.derived.get(key) as T;
+    return shared.get(Math.max(cluster.stamp, database.stamp), key, compute);
   }
 
   newOid(): Oid {

@@ -40,7 +40,7 @@ const withCopies = ({ catalog }: Session, stored: readonly Constraint[]): Constr
   stored.flatMap((constraint) => [constraint, ...referencedPartitionCopies(catalog, constraint)]);
 
 const allConstraints = (session: Session): Constraint[] =>
-  session.catalog.derive(allConstraints, () => withCopies(session, session.catalog.all('constraint')));
+  session.catalog.deriveShared(allConstraints, () => withCopies(session, session.catalog.all('constraint')));
 
 export const constraintsOn = (session: Session, subject: Oid): Constraint[] =>
   withCopies(session, constraintsOf(session.catalog, subject));

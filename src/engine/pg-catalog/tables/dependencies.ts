@@ -98,7 +98,7 @@ function listDependencies(catalog: Catalog, objects: readonly SchemaObject[]): L
 }
 
 const dependencies = ({ catalog }: Session) =>
-  catalog.derive(listDependencies, () => [
+  catalog.deriveShared(listDependencies, () => [
     ...builtinDependencies(),
     ...listDependencies(
       catalog,

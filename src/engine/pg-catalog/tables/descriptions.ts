@@ -32,7 +32,7 @@ function descriptions({ catalog }: Session, shared: boolean): Description[] {
 }
 
 const localDescriptions = (session: Session): Description[] =>
-  session.catalog.derive(localDescriptions, (): Description[] => descriptions(session, false));
+  session.catalog.deriveShared(localDescriptions, (): Description[] => descriptions(session, false));
 
 const describedAs = ({ catalog }: Session, oid: Oid): Description[] | undefined =>
   isImplied(oid)
