@@ -158,7 +158,14 @@ export function mapExpressions(plan: Operator, map: ExpressionMapper): Operator 
 export const returnsSet = (expression: Expression): expression is ExpressionOf<'call'> & { returnsSet: true } =>
   expression.kind === 'call' && expression.returnsSet;
 
+const isPlainScan = ({ sample, pinned, access, pruning, earlyProbes }: Scan): boolean =>
+  !(sample || pinned || access || pruning || earlyProbes);
+
+/** Every optimizer step asks this of every operator, so the common ones answer without being copied. */
 export function expressionsOf(plan: Operator): readonly Expression[] {
+  if (plan.kind === 'scan' && isPlainScan(plan)) return plan.restrictions;
+  if (plan.kind === 'join' && !plan.method) return plan.conditions;
+  if (plan.kind === 'sort' && !plan.bound && !plan.skipped) return plan.keys.map(({ expression }) => expression);
   if (plan.kind === 'filter') return plan.conditions;
   if (plan.kind === 'map') return plan.computed.map(({ expression }) => expression);
   if (plan.kind === 'expand') return plan.calls.map(({ call }) => call);
