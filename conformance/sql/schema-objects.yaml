@@ -47,6 +47,7 @@ cases:
       insert into t values (2, 'again');
       reindex index broken; delete from t where a = 2; reindex table t; insert into t values (2);
       begin; create index concurrently on t (a); rollback; begin; reindex schema public; rollback;
+      create table bare (a int); create table toasted (a text); reindex table bare; reindex table toasted; reindex table concurrently toasted;
       reindex schema public; reindex index t; reindex table broken; reindex (colour) table t; reindex database elsewhere;
       alter index broken rename to halves; alter index halves set (fillfactor = 20); alter index halves alter 1 set statistics 5; alter index t_b_idx alter 1 set statistics 5;
       cluster t using halves; select array_agg(a) from t; cluster t; cluster t using t_b_idx;

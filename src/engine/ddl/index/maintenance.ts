@@ -5,6 +5,7 @@ import { compileRowFunction } from '../../codegen/compile.ts';
 import { PgError } from '../../errors.ts';
 import type { Session } from '../../runtime/session.ts';
 import type { Task } from '../../runtime/task.ts';
+import { toastRelationsOf } from '../../schema/implied-objects.ts';
 import {
   hasPrivilege,
   hasPrivilegesOf,
@@ -99,7 +100,7 @@ function indexesToRebuild(change: SchemaChange, statement: ReindexStmt, concurre
   const isPartitioned = 'pI'.includes(relationKindOf(catalog, named));
   if (isPartitioned) session.requireOwnTransaction(command, change.topLevel);
   const indexes = named.form === 'index' ? [named] : indexesOf(catalog, named.oid);
-  if (indexes.length === 0 && !isPartitioned) {
+  if (indexes.length === 0 && !isPartitioned && toastRelationsOf(catalog, named).length === 0) {
     session.notice(
       `table "${named.name}" has no indexes ${concurrent ? 'that can be reindexed concurrently' : 'to reindex'}`,
     );
