@@ -44,6 +44,7 @@ export const clients = {
   'pg-dump': {
     ...program('pg_dump', node('programs/pg-dump.js')),
     server: `exec:exec '${here('debian-postgres.sh')}' {port}`,
+    refusesNewerServer: true,
   },
   pgbench: program('pgbench', node('programs/pgbench.js')),
   'node-postgres': npm('node-postgres', 'node-postgres.js', 'pg'),

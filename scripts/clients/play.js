@@ -21,6 +21,9 @@ export async function play(client, server, captureFile) {
     try {
       const address = { ...admin, database };
       await execute(address, schema);
+      if (client.refusesNewerServer && target.kind === 'engine') {
+        await execute(admin, `ALTER DATABASE ${database} SET pgparity.server_version = '${client.version()}'`);
+      }
       return captureFile
         ? await record(client, address, captureFile)
         : (await runClientCommand(client.command, address)) === 0;
