@@ -88,6 +88,9 @@ cases:
       alter table shop rename to store;
       alter view joins rename column amount to total;
       select * from shown('joins');
+      create view plain_values as values (1, 2) order by column1 + 1; create view named_values (x) as values (1, 2);
+      create view inner_values as with w (a) as (values (1)) select * from w, (values (2)) v (b) union values (3, 4);
+      select pg_get_viewdef('plain_values'), pg_get_viewdef('named_values'), pg_get_viewdef('inner_values');
 
   - name: rules, triggers, indexes and constraints
     steps: |

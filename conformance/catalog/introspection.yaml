@@ -128,6 +128,14 @@ cases:
       select 'pg_monitor=q/pg_monitor'::aclitem;
       select 'absent=r/pg_monitor'::aclitem;
 
+  - name: a table's name in a schema that is missing
+    steps: |
+      select 'nope.t'::regclass; select to_regclass('nope.t'); select 'nope.t'::text::regclass;
+      select nextval('nope.t'::text); select pg_get_serial_sequence('nope.t', 'id'); select pg_get_viewdef('nope.t');
+      select has_table_privilege('nope.t', 'select'); select has_column_privilege('nope.t', 'id', 'select');
+      select has_any_column_privilege('nope.t', 'select'); select has_sequence_privilege('nope.t', 'usage');
+      select row_security_active('nope.t');
+
   - name: names, comments and index properties
     steps: |
       create schema aside;

@@ -44,8 +44,13 @@ function sortKeysFirst({ orderBy }: Select, targets: readonly number[]): number[
 function printBody(printer: Printer, select: Select, output: OutputNames): void {
   const { from, targets, distinct, grouping } = select;
   printer.startStatement();
-  if (from[0]?.kind === 'values' && targets.every(({ name }, index) => name === (output.names?.[index] ?? name))) {
-    printValues(printer, from[0].rows);
+  const [first] = from;
+  if (
+    first?.kind === 'values' &&
+    first.columns.length === targets.length &&
+    first.columns.every(({ name }, index) => name === (output.names?.[index] ?? targets[index].name))
+  ) {
+    printValues(printer, first.rows);
     return;
   }
   printer.write(distinct ? 'SELECT DISTINCT' : 'SELECT');

@@ -56,15 +56,20 @@ export function typeNamed(session: Session, text: string): ResolvedType {
   );
 }
 
-export const relationNamed: Lookup = (session, text) => {
+function lookUpRelation(session: Session, text: string, mayLackSchema: boolean): Oid {
   const names = namesIn(text);
   if (names.length > 3)
     throw new PgError('syntax_error', `improper relation name (too many dotted names): ${names.join('.')}`);
   const [relname, schemaname, catalogname] = names.toReversed();
-  const relation = findRelation(session, { relname, schemaname, catalogname });
+  const relation = findRelation(session, { relname, schemaname, catalogname }, mayLackSchema);
   if (!relation) throw new PgError('undefined_table', `relation "${names.join('.')}" does not exist`);
   return relation.oid;
-};
+}
+
+export const relationNamed: Lookup = (session, text) => lookUpRelation(session, text, false);
+
+/** The type's input blames the relation for a missing schema, unlike the functions that take a name as text. */
+export const regclassNamed: Lookup = (session, text) => lookUpRelation(session, text, true);
 
 export const objectNamed =
   (kind: NamespacedKind, noun: string, qualifier = ''): Lookup =>

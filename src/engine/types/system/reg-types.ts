@@ -16,7 +16,7 @@ import {
   onlyOverloadNamed,
   overloadsOf,
   overloadWithSignature,
-  relationNamed,
+  regclassNamed,
   typeNamed,
 } from './object-names.ts';
 
@@ -59,7 +59,7 @@ const formatOperator = (session: Session, operator: Operator): string =>
   operatorName(session, operator, isVisible(session, operator)) + typeList(session, [operator.left, operator.right]);
 
 export const regTypes: TypeFamily = {
-  regclass: regType('relation', relationNamed, displayName),
+  regclass: regType('relation', regclassNamed, displayName),
   regtype: regType(
     'type',
     (session, text) => typeNamed(session, text).type,
