@@ -1,6 +1,9 @@
 import type { WireValue } from './messages.ts';
 import { ProtocolError } from './protocol-error.ts';
-import { decodeText } from './text.ts';
+import { decodeText, shortAscii } from './text.ts';
+
+/** A loop finds the end of a short name sooner than a call into the runtime does. */
+const SCANNED_BYTES = 12;
 
 /** Reads the fields of one message body in order. Throws a ProtocolError rather than read past its end. */
 export class BodyReader {
@@ -35,10 +38,12 @@ export class BodyReader {
 
   string(): string {
     const start = this.#offset;
-    const end = this.body[start] === 0 ? start : this.body.indexOf(0, start);
+    let end = start;
+    while (end < start + SCANNED_BYTES && this.body[end] !== 0) end++;
+    if (this.body[end] !== 0) end = this.body.indexOf(0, start);
     if (end < 0) throw new ProtocolError('invalid string in message');
     this.#offset = end + 1;
-    return start === end ? '' : decodeText(this.body, start, end);
+    return shortAscii(this.body, start, end) ?? decodeText(this.body, start, end);
   }
 
   bytes(count: number): Buffer {

@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { connect, isIP, type Socket } from 'node:net';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { directReads } from './direct-reads.ts';
 import { FrameSocket } from './frame-socket.ts';
 import type { BackendKey } from './messages.ts';
 import { encodeOpening } from './opening.ts';
@@ -70,18 +71,9 @@ async function attempt<Result>(
   }
 }
 
-const readBuffer = Buffer.allocUnsafe(64 * 1024);
-
-/** Left to itself, Node allocates 64 KiB for every read. Copying the usual few bytes out of one buffer costs less. */
 function openSocket({ host: name, hostAddress: host = name, port }: ServerAddress): Socket {
-  const callback = (length: number) => {
-    const chunk = Buffer.allocUnsafe(length);
-    readBuffer.copy(chunk, 0, 0, length);
-    socket.emit('data', chunk);
-    return true;
-  };
   const place = isSocketFolder(host) ? { path: socketPath(host, port) } : { host, port, noDelay: true };
-  const socket: Socket = connect({ ...place, onread: { buffer: readBuffer, callback } });
+  const socket: Socket = connect({ ...place, onread: directReads(() => socket) });
   return socket;
 }
 

@@ -7,6 +7,21 @@ const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /[\udc80-\udcff]/u;
 const AROUND_ESCAPED_BYTES = /([\udc80-\udcff])/u;
 
+/** V8 keeps longer concatenations as ropes, and a call into the runtime is then faster. */
+const SHORT_BYTES = 12;
+
+/** Names and numbers are mostly a few ASCII characters. Undefined for anything else, a zero byte included. */
+export function shortAscii(bytes: Buffer, start = 0, end = bytes.length): string | undefined {
+  if (end - start > SHORT_BYTES) return undefined;
+  let text = '';
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at];
+    if (!(byte > 0 && byte < 0x80)) return undefined;
+    text += String.fromCharCode(byte);
+  }
+  return text;
+}
+
 export function decodeText(bytes: Buffer, start = 0, end = bytes.length): string {
   const text = bytes.toString('utf8', start, end);
   return text.includes('\ufffd') ? decodeWithEscapes(bytes.subarray(start, end)) : text;

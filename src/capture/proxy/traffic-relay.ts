@@ -1,6 +1,7 @@
 // After the login the proxy keeps no protocol state. Each chunk is forwarded at once and untouched, and only then
 // shown to the observer. So it never waits for a ReadyForQuery that a Flush or a COPY would not bring.
 import type { Socket } from 'node:net';
+import { readDirectly } from '../../wire/direct-reads.ts';
 import type { FrameSocket } from '../../wire/frame-socket.ts';
 
 export type Side = 'client' | 'server';
@@ -35,6 +36,7 @@ export function relayTraffic(client: FrameSocket, server: FrameSocket, observer:
     };
     to.on('drain', () => source.resume());
     const early = from.release();
+    readDirectly(source);
     source.on('data', onData).resume();
     if (early.length > 0) onData(early);
     if (source.readableEnded) onEnd();

@@ -1,5 +1,6 @@
 /** The socket under a connection: frames in, buffered messages out, and a bound on memory in both directions. */
 import type { Socket } from 'node:net';
+import { readDirectly } from '../../../wire/direct-reads.ts';
 import { type Frame, FrameReader } from '../../../wire/frame-reader.ts';
 import { MessageWriter } from '../../../wire/message-writer.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -28,6 +29,7 @@ export class ClientLink {
     this.frames = new FrameReader(maxMessageBytes);
     this.frames.push(unread);
     this.hasInputEnded = socket.readableEnded || socket.destroyed;
+    readDirectly(socket);
     socket.on('data', this.onData).on('end', this.onEnd).on('close', this.onEnd).on('drain', this.onDrain).resume();
   }
 

@@ -19,7 +19,7 @@ export class ClientText {
   }
 
   fromBytes(bytes: Buffer): string {
-    return this.encoding ? decodeText(bytes, this.encoding) : decodeUtf8(bytes);
+    return this.encoding ? decodeText(bytes, this.encoding) : (wire.shortAscii(bytes) ?? decodeUtf8(bytes));
   }
 
   fromWire(text: string): string {

@@ -26,10 +26,13 @@ import { ResultWriter } from './result-writer.ts';
 import { runSimpleQuery } from './simple-query.ts';
 import { StatementCache } from './statement-cache.ts';
 
-const TYPE_BYTES = (letters: string) => new Set(Buffer.from(letters));
+const TYPE_BYTES = (letters: string) =>
+  Array.from({ length: 256 }, (_, byte) => letters.includes(String.fromCharCode(byte)));
 const EXTENDED_MESSAGES = TYPE_BYTES('PBDECH');
 const KNOWN_MESSAGES = TYPE_BYTES('PBDECHQSFXdcf');
 const NOT_SKIPPED = TYPE_BYTES('SX');
+const OUTSIDE_STATEMENTS = TYPE_BYTES('Sdcf');
+const ANSWERED_WITH_READY = TYPE_BYTES('QSF');
 
 const endpoint = (address: string | undefined, port: number | undefined): Endpoint | undefined =>
   address === undefined || port === undefined ? undefined : { address, port };
@@ -119,7 +122,14 @@ export class Connection implements Client, Exchange {
           link.shouldFlush || link.isBehind || (link.hasInput && !this.driver.inStatement && session.shouldYield());
         const frame = mustPause ? undefined : link.nextFrame();
         if (frame) {
-          yield* this.receive(frame);
+          if (this.isSkipped(frame)) continue;
+          try {
+            const task = this.receive(frame);
+            if (task) yield* task;
+            if (ANSWERED_WITH_READY[frame.type]) this.becomeReady();
+          } catch (error) {
+            yield* this.recover(frame, error);
+          }
           continue;
         }
         // Between messages there is nothing to cancel or to time out.
@@ -134,27 +144,26 @@ export class Connection implements Client, Exchange {
     for (;;) yield UNTIL_WOKEN;
   }
 
-  private *receive(frame: Frame): Task<void> {
-    const { session } = this;
-    if (!KNOWN_MESSAGES.has(frame.type))
+  private isSkipped(frame: Frame): boolean {
+    if (!KNOWN_MESSAGES[frame.type])
       throw new PgError('protocol_violation', `invalid frontend message type ${frame.type}`);
-    if (this.skipsToSync && !NOT_SKIPPED.has(frame.type)) return;
-    try {
-      const message = decodeFrontendStrictly(frame);
-      if (!session.driver.inStatement && message.kind !== 'Sync' && !message.kind.startsWith('Copy'))
-        this.becomeActive();
-      const task = this.handle(message);
-      if (task) yield* task;
-      if (message.kind === 'Query' || message.kind === 'Sync' || message.kind === 'FunctionCall') this.becomeReady();
-    } catch (error) {
-      this.fail(toPgError(error));
-      if (error instanceof LostSynchronization) {
-        throw new PgError('protocol_violation', 'terminating connection because protocol synchronization was lost');
-      }
-      if (error instanceof SqlTooComplexError) yield loadParser();
-      if (EXTENDED_MESSAGES.has(frame.type)) this.skipsToSync = true;
-      else this.becomeReady();
+    return this.skipsToSync && !NOT_SKIPPED[frame.type];
+  }
+
+  private receive(frame: Frame): Task<void> | undefined {
+    const message = decodeFrontendStrictly(frame);
+    if (!this.driver.inStatement && !OUTSIDE_STATEMENTS[frame.type]) this.becomeActive();
+    return this.handle(message);
+  }
+
+  private *recover(frame: Frame, error: unknown): Task<void> {
+    this.fail(toPgError(error));
+    if (error instanceof LostSynchronization) {
+      throw new PgError('protocol_violation', 'terminating connection because protocol synchronization was lost');
     }
+    if (error instanceof SqlTooComplexError) yield loadParser();
+    if (EXTENDED_MESSAGES[frame.type]) this.skipsToSync = true;
+    else this.becomeReady();
   }
 
   private handle(message: FrontendMessage): Task<void> | undefined {

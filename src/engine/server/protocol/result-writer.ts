@@ -19,7 +19,7 @@ export const ALL_TEXT: readonly number[] = [];
 interface ColumnsInfo {
   readonly behaviours: readonly TypeBehaviour[];
   /** The last RowDescription, which a cached statement sends again and again. */
-  description?: { readonly formats: string; readonly bytes: Buffer };
+  description?: { readonly formats: string | number; readonly bytes: Buffer };
 }
 
 export function requireKnownFormat(format: number): void {
@@ -43,7 +43,7 @@ export class ResultWriter {
       return;
     }
     const info = this.infoOf(columns);
-    const key = formats.length === 0 ? '' : formats.join();
+    const key = formats.length > 1 ? formats.join() : formatAt(formats, 0);
     if (info.description?.formats !== key || this.text.converts) {
       const described = columns.map((column, index) => this.describeColumn(column, formatAt(formats, index)));
       info.description = {
